@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+LESSONS ?= $(wildcard notebooks/*.ipynb)
+
+# The matrices are small: more BLAS threads would only compete with the browser and with other tests.
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: lab test lint notebooks bench
+
+lab: .venv/course
+	$(BIN)/jupyter lab --ip=127.0.0.1 --allow-root --ServerApp.root_dir=notebooks \
+		--LabApp.default_url=/lab/tree/00_start_here.ipynb \
+		--FileContentsManager.pre_save_hook=dsgelib.stored.before_save $(ARGS)
+
+test: .venv/dev
+	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadgroup $(ARGS)
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: .venv/course
+	$(BIN)/python -m dsgelib.stored $(LESSONS)
+
+bench: .venv/dev
+	$(BIN)/python benchmarks/lessons.py $(LESSONS)
+	PYTHONPATH=tests $(BIN)/python benchmarks/sliders.py $(LESSONS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dsgelib needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/course: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install -c constraints.txt -e .
+	touch $@
+
+.venv/dev: .venv/course
+	$(BIN)/pip install -c constraints.txt -e '.[dev]'
+	touch $@

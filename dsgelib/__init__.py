@@ -1,0 +1,45 @@
+"""Derive DSGE models with every step checked, solve them, and move them with sliders."""
+
+from . import models
+from .algebra.calculus import first_order_condition, log_linearize
+from .algebra.rewrite import E, steady, substitute
+from .algebra.steps import CheckFailed, assume, check, define, exercise, misprint
+from .algebra.symbols import parameters, shocks, t, variables
+from .figures.explore import explore
+from .figures.live import live
+from .figures.panels import Bars, Lines, Map, Table
+from .labels import Label
+from .model import Model
+from .solvers.errors import Indeterminate, ModelError, NoStableSolution, NoSteadyState, NotConverged
+
+__all__ = [
+    "Bars",
+    "CheckFailed",
+    "E",
+    "Indeterminate",
+    "Label",
+    "Lines",
+    "Map",
+    "Model",
+    "ModelError",
+    "NoStableSolution",
+    "NoSteadyState",
+    "NotConverged",
+    "Table",
+    "assume",
+    "check",
+    "define",
+    "exercise",
+    "explore",
+    "first_order_condition",
+    "live",
+    "log_linearize",
+    "misprint",
+    "models",
+    "parameters",
+    "shocks",
+    "steady",
+    "substitute",
+    "t",
+    "variables",
+]

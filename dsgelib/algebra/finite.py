@@ -1,0 +1,106 @@
+"""The finite case on which a sum or an integral is checked.
+
+An infinite sum over time keeps its terms up to a fixed calendar date, not a fixed number of them.
+A sum and its lead or lag then end together, so that recursions hold exactly.
+"""
+
+import itertools
+
+import sympy as sp
+
+from .expectation import Expectation
+from .symbols import Dated, t
+
+REACH = 4  # periods kept on either side of the dates that are written out
+MEMBERS = 3  # the size of a group with N members
+MASSES = (sp.Rational(1, 2), sp.Rational(1, 3), sp.Rational(1, 6))  # kinds of firm on the unit interval
+TOTALS = (sp.Sum, sp.Product, sp.Integral)
+
+
+def finite_cases(*exprs: sp.Expr) -> list[list[sp.Expr]]:
+    """Write out all sums, products and integrals, for each case of the symbols that bound or date them."""
+    whole = sp.Tuple(*exprs)
+    counts = {
+        symbol
+        for total in whole.atoms(*TOTALS)
+        for _, *bounds in total.limits
+        for symbol in sp.Tuple(*bounds).free_symbols
+        if isinstance(total, sp.Sum | sp.Product)
+    }
+    lags = set().union(*(dated.date.free_symbols for dated in whole.atoms(Dated, Expectation))) - {t}
+    free = sorted((counts | lags) & whole.free_symbols, key=sp.default_sort_key)
+    cases = []
+    for first in (MEMBERS, MEMBERS - 1) if free else (MEMBERS,):
+        case = [expr.subs({symbol: first + n for n, symbol in enumerate(free)}) for expr in exprs]
+        reach = REACH + max((abs(offset) for offset in _offsets(sp.Tuple(*case)) if offset.is_number), default=0)
+        cases.append([_write_out(expr, reach) for expr in case])
+    return cases
+
+
+def _offsets(expr: sp.Basic) -> set[sp.Expr]:
+    return {dated.date - t for dated in expr.atoms(Dated, Expectation)}
+
+
+def _write_out(expr: sp.Expr, reach: int) -> sp.Expr:
+    if not expr.has(*TOTALS):
+        return expr
+    if not isinstance(expr, TOTALS):
+        return expr.func(*(_write_out(argument, reach) for argument in expr.args))
+
+    *inner_limits, (index, first, last) = expr.limits
+    term = expr.func(expr.function, *inner_limits) if inner_limits else expr.function
+
+    def at(value: int, part: sp.Expr = term) -> sp.Expr:
+        return _write_out(part.subs(index, value), reach)
+
+    if isinstance(expr, sp.Integral):
+        over_members = any(index in value.args[1:] for value in term.free_symbols)
+        if over_members and (first, last) == (0, 1):
+            return sp.Add(*(mass * at(kind) for kind, mass in enumerate(MASSES, start=1)))
+        return _evaluated(expr)
+    if first.is_Integer and last.is_Integer:
+        return (sp.Add if isinstance(expr, sp.Sum) else sp.Mul)(*map(at, range(first, last + 1)))
+    if not (isinstance(expr, sp.Sum) and first.is_Integer and last == sp.oo):
+        return _evaluated(expr)
+
+    total = sp.S.Zero
+    for piece in additive_pieces(term):
+        if any(offset.has(index) for offset in _offsets(piece)):
+            terms = (part for n in range(first, 2 * reach + 1) for part in additive_pieces(at(n, piece)))
+            total += sp.Add(*(part for part in terms if all(abs(offset) <= reach for offset in _offsets(part))))
+        else:
+            total += _write_out(infinite_sum(piece, index, first), reach)
+    return total
+
+
+def infinite_sum(term: sp.Expr, index: sp.Symbol, first: sp.Expr) -> sp.Expr:
+    """Sum a series in closed form, taking it that a geometric one with a symbolic ratio converges."""
+    ratio = sp.powsimp(sp.expand_power_base(term.subs(index, index + 1) / term, force=True), force=True)
+    ratio = sp.simplify(ratio) if ratio.has(index) else ratio
+    if ratio.has(index):
+        return _evaluated(sp.Sum(term, (index, first, sp.oo)))
+    if ratio.is_number and abs(ratio) >= 1:
+        raise ValueError(f"The sum of {term} over all {index} does not converge.")
+    return term.subs(index, first) / (1 - ratio)
+
+
+def _evaluated(total: sp.Expr) -> sp.Expr:
+    result = total.doit()
+    if isinstance(result, sp.Piecewise):
+        result = result.args[0].expr  # the branch on which it converges
+    if result.has(*TOTALS):
+        raise ValueError(f"Found no finite case or closed form for {total}. Give it numbers for limits.")
+    return result
+
+
+def additive_pieces(expr: sp.Expr) -> list[sp.Expr]:
+    """Split an expression into terms, opening brackets and expectations but not powers."""
+    if not expr.has(Dated):
+        return [expr]
+    if expr.is_Add:
+        return [piece for term in expr.args for piece in additive_pieces(term)]
+    if expr.is_Mul:
+        return [sp.Mul(*factors) for factors in itertools.product(*map(additive_pieces, expr.args))]
+    if isinstance(expr, Expectation):
+        return [Expectation(piece, expr.date) for piece in additive_pieces(expr.inside)]
+    return [expr]

@@ -1,0 +1,204 @@
+"""The panels of a live figure: numbers, with the words that explain them."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+if TYPE_CHECKING:
+    from .pen import Pen
+
+VERDICTS = ("unique", "indeterminate", "no stable solution", "no steady state")
+
+
+class Panel:
+    """One picture. Its frame is drawn once, and its marks at every move of a slider."""
+
+    width = 1  # in columns of the figure
+
+    def __init__(self, title: str, data: Any, x: str = "", y: str = "") -> None:
+        self.title, self.x, self.y = str(title), str(x), str(y)
+        self.data = data if isinstance(data, pd.Series | pd.DataFrame) else pd.Series(data)
+        if self.data.empty:
+            raise ValueError(f"The panel {self.title!r} has no numbers to show.")
+
+    def numbers(self) -> np.ndarray:
+        """Return all the numbers that decide the marks."""
+        return self.data.to_numpy(float).reshape(len(self.data), -1)
+
+    def series(self) -> list[str]:
+        """Return the names that need a line in the legend."""
+        return list(map(str, self.data.columns)) if isinstance(self.data, pd.DataFrame) else []
+
+    def regions(self) -> Sequence[str]:
+        """Return the names that need a patch in the legend."""
+        return ()
+
+    def frame(self) -> tuple[Any, ...]:
+        """Return all that decides the frame. When this changes, the whole figure is drawn again."""
+        return type(self), self.title, self.x, self.y, tuple(self.series()), tuple(self.data.index)
+
+    def draw_frame(self, pen: "Pen") -> None:
+        raise NotImplementedError
+
+    def draw_marks(self, pen: "Pen", start: Any) -> None:
+        """Draw the numbers, over those of the same panel at the ``start``, if there was one like it."""
+        raise NotImplementedError
+
+    def _require_finite(self) -> None:
+        if not np.isfinite(self.numbers()).all():
+            raise ValueError(f"The panel {self.title!r} was given a number that is NaN or infinite.")
+
+
+class Lines(Panel):
+    """Curves against the index of a Series, or one for each column of a DataFrame.
+
+    ``x`` and ``y`` are the units of the axes. The vertical axis includes zero and adapts, unless ``limits`` fix it.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        data: Any,
+        *,
+        x: str = "quarters",
+        y: str = "per cent",
+        limits: tuple[float, float] | None = None,
+    ) -> None:
+        super().__init__(title, data, x, y)
+        self.limits = limits
+        self._require_finite()
+
+    def draw_frame(self, pen: "Pen") -> None:
+        pen.horizontal_axis(self.data.index.min(), self.data.index.max())
+
+    def draw_marks(self, pen: "Pen", start: "Lines | None") -> None:
+        layers = [(panel, panel is not self) for panel in (start, self) if panel]
+        pen.vertical_axis([panel.numbers() for panel, _ in layers], self.limits)
+        for panel, pale in layers:
+            for name, values in zip(panel.series() or [""], panel.numbers().T, strict=True):
+                pen.line(panel.data.index.to_numpy(float), values, name, pale)
+
+
+class Bars(Panel):
+    """A bar for each row, or a group of them for a DataFrame. Numbers in the index make it a histogram."""
+
+    def __init__(
+        self, title: str, data: Any, *, x: str = "", y: str = "per cent", limits: tuple[float, float] | None = None
+    ) -> None:
+        super().__init__(title, data, x, y)
+        self.limits = limits
+        self._require_finite()
+        self._numeric = pd.api.types.is_numeric_dtype(self.data.index) and len(self.data) > 1
+
+    def _places(self) -> tuple[np.ndarray, float]:
+        places = self.data.index.to_numpy(float) if self._numeric else np.arange(len(self.data), dtype=float)
+        return places, np.abs(np.diff(places)).min() if self._numeric else 1
+
+    def draw_frame(self, pen: "Pen") -> None:
+        places, spacing = self._places()
+        names = None if self._numeric else list(map(str, self.data.index))
+        pen.horizontal_axis(places.min() - 0.6 * spacing, places.max() + 0.6 * spacing, names)
+
+    def draw_marks(self, pen: "Pen", start: "Bars | None") -> None:
+        layers = [(panel, panel is not self) for panel in (start, self) if panel]
+        pen.vertical_axis([panel.numbers() for panel, _ in layers], self.limits)
+        for panel, pale in layers:
+            places, spacing = panel._places()
+            names = panel.series() or [""]
+            slot = 0.9 * spacing / len(names)
+            for n, (name, values) in enumerate(zip(names, panel.numbers().T, strict=True)):
+                centres, half = places + (n - (len(names) - 1) / 2) * slot, slot * (0.48 if pale else 0.32)
+                pen.boxes(centres - half, centres + half, 0 * values, values, pen.colour(name, pale))
+
+
+class Table(Panel):
+    """Numbers or short words in rows and columns. A number that has moved shows its starting value, pale."""
+
+    def __init__(self, title: str, data: Any, *, digits: int = 2, width: int = 1) -> None:
+        super().__init__(title, data)
+        self.digits, self.width = digits, width
+        self._columns = super().series() or [""]
+
+    def _cells(self) -> np.ndarray:
+        def text(value: Any) -> str:
+            return (
+                value if isinstance(value, str) else f"{value:z.{self.digits}f}".replace("inf", "∞").replace("-", "−")
+            )
+
+        return np.frompyfunc(text, 1, 1)(self.data.to_numpy().reshape(len(self.data), -1))
+
+    def numbers(self) -> np.ndarray:
+        return self.data.to_numpy(object).reshape(len(self.data), -1)
+
+    def series(self) -> list[str]:
+        return []
+
+    def frame(self) -> tuple[Any, ...]:
+        return super().frame(), tuple(self._columns), self.width
+
+    def draw_frame(self, pen: "Pen") -> None:
+        pen.table_frame(list(map(str, self.data.index)), self._columns)
+
+    def draw_marks(self, pen: "Pen", start: "Table | None") -> None:
+        cells = self._cells()
+        comparable = start is not None and start.frame() == self.frame()
+        before = start._cells() if start and comparable else cells
+        rows, columns = np.mgrid[: len(cells), : len(cells.T)]
+        moved = cells != before
+        pen.words(columns.ravel() + 0.5, rows.ravel() + 0.38, cells.ravel())
+        pen.words(columns[moved] + 0.5, rows[moved] + 0.8, before[moved], pale=True)
+
+
+class Map(Panel):
+    """Coloured regions, such as `Model.determinacy_map` gives, with a dot at ``point = (x, y)``.
+
+    The columns of ``data`` run along the horizontal axis. Each entry is one of ``kinds``.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        data: pd.DataFrame,
+        point: tuple[float, float],
+        *,
+        x: str,
+        y: str,
+        kinds: Sequence[str] = VERDICTS,
+    ) -> None:
+        super().__init__(title, data, x, y)
+        self.point, self.kinds = point, tuple(kinds)
+        self._codes = pd.Index(self.kinds).get_indexer(data.to_numpy(object).ravel()).reshape(data.shape)
+        if self._codes.min() < 0 or min(data.shape) < 2:
+            raise ValueError(f"A map needs at least 2 by 2 entries, each one of {self.kinds}.")
+
+    def numbers(self) -> np.ndarray:
+        return np.concatenate([self.point, self._codes.ravel()])
+
+    def series(self) -> list[str]:
+        return []
+
+    def regions(self) -> Sequence[str]:
+        return self.kinds
+
+    def frame(self) -> tuple[Any, ...]:
+        return super().frame(), tuple(self.data.columns), self.kinds
+
+    def draw_frame(self, pen: "Pen") -> None:
+        pen.horizontal_axis(self.data.columns.min(), self.data.columns.max())
+
+    def draw_marks(self, pen: "Pen", start: "Map | None") -> None:
+        across, up = (_edges(axis.to_numpy(float)) for axis in (self.data.columns, self.data.index))
+        pen.vertical_axis([], (self.data.index.min(), self.data.index.max()), grid=False)
+        for code, kind in enumerate(self.kinds):
+            # One box for each run of equal cells in a row is far quicker to draw than an image.
+            rows, columns = np.nonzero(np.diff(self._codes == code, axis=1, prepend=False, append=False))
+            rows, first, last = rows[::2], columns[::2], columns[1::2]
+            pen.boxes(across[first], across[last], up[rows], up[rows + 1], pen.region_colour(kind))
+        for panel in filter(None, (start, self)):
+            pen.dots(*panel.point, pale=panel is not self)
+
+
+def _edges(centres: np.ndarray) -> np.ndarray:
+    return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])

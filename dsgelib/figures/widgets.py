@@ -1,0 +1,90 @@
+"""The widgets of a live figure: controls above, the picture, and a line for messages below."""
+
+import html
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import ipywidgets
+
+from ..algebra.names import html_name
+from .controls import Control, Slider
+
+
+class Dashboard:
+    """Shows a figure's state and reports what the reader does. It decides nothing itself."""
+
+    def __init__(
+        self,
+        controls: Mapping[str, Control],
+        buttons: Mapping[str, Callable[[], None]],
+        on_change: Callable[[str, Any], None],
+        inches: tuple[float, float],
+    ) -> None:
+        self._controls, self._on_change, self._quiet = controls, on_change, False
+        self.inputs = {name: self._input(name, control) for name, control in controls.items()}
+        self.buttons = {words: _button(words, action) for words, action in buttons.items()}
+        self.image = ipywidgets.Image(format="jpeg", layout={"width": "100%", "margin": "0"})
+        self.resize(inches)
+        # A fixed height, so that the page does not jump when a message comes.
+        self.message = ipywidgets.HTML(layout={"height": "62px", "overflow": "auto", "margin": "2px 0"})
+        rows = [
+            ipywidgets.HBox([_label(name, control), self.inputs[name]], layout={"overflow": "hidden"})
+            for name, control in controls.items()
+        ]
+        grid = ipywidgets.GridBox(
+            rows, layout={"grid_template_columns": "repeat(auto-fill, minmax(385px, 1fr))", "grid_gap": "0 12px"}
+        )
+        bar = ipywidgets.HBox(list(self.buttons.values()), layout={"flex_flow": "row wrap", "margin": "0 0 4px 0"})
+        self.box = ipywidgets.VBox(
+            [grid, bar, self.image, self.message], layout={"max_width": f"{96 * inches[0]:.0f}px"}
+        )
+
+    def _input(self, name: str, control: Control) -> Any:
+        shared = {"tooltip": name, "layout": {"width": "auto", "flex": "1 1 0", "min_width": "0"}}
+        if isinstance(control, Slider):
+            kind = ipywidgets.IntSlider if control.is_whole else ipywidgets.FloatSlider
+            scale = {"min": control.low, "max": control.high, "step": control.step}
+            readout = "d" if control.is_whole else f".{control.digits}f"
+            widget = kind(control.start, **scale, readout_format=readout, continuous_update=True, **shared)
+        else:
+            widget = ipywidgets.Dropdown(options=list(control.options.items()), value=control.start, **shared)
+        widget.observe(lambda change: self._changed(name, change["new"]), "value")
+        return widget
+
+    def _changed(self, name: str, value: Any) -> None:
+        if not self._quiet:
+            self._on_change(name, value)
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        self._quiet = True
+        try:
+            for name, value in values.items():
+                self.inputs[name].value = value
+        finally:
+            self._quiet = False
+
+    def resize(self, inches: tuple[float, float]) -> None:
+        self.image.width, self.image.height = (round(96 * length) for length in inches)
+
+    def say(self, text: str, alarm: bool = False) -> None:
+        style = f"line-height: 1.4; padding-left: 8px; border-left: 4px solid {'#d55e00' if alarm else '#888888'}"
+        # The class keeps JupyterLab from typesetting anything between dollar signs.
+        self.message.value = (
+            text and f"<div role='status' class='mathjax_ignore' style='{style}'>{html.escape(text)}</div>"
+        )
+
+
+def _label(name: str, control: Control) -> Any:
+    symbol = html_name(name) if isinstance(control, Slider) or control.meaning else html.escape(name.replace("_", " "))
+    text = f"<span style='font-size: 1.15em'>{symbol}</span>&ensp;{html.escape(control.meaning)}"
+    return ipywidgets.HTML(
+        f"<div class='mathjax_ignore' style='line-height: 1.1; height: 28px; display: flex; align-items: center'>"
+        f"<span>{text}</span></div>",
+        layout={"flex": "0 0 200px" if isinstance(control, Slider) else "0 0 auto", "margin": "2px 8px 2px 2px"},
+    )
+
+
+def _button(words: str, action: Callable[[], None]) -> Any:
+    button = ipywidgets.Button(description=words, layout={"width": "auto"})
+    button.on_click(lambda _: action())
+    return button

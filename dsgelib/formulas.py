@@ -1,0 +1,72 @@
+"""Named values that depend on one another: derived parameters, and a steady state in closed form."""
+
+import graphlib
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from .algebra.symbols import Dated, Steady, Variable
+from .inputs import finite_number, listing
+from .solvers.errors import ModelError
+
+Values = dict[str, np.float64]  # NumPy's floats give NaN where Python's would raise or turn complex
+
+
+def key(symbol: sp.Expr) -> str:
+    """Return where a symbol's value is kept. Only names count, so two declarations of ``beta`` agree."""
+    return symbol.name + ".ss" if isinstance(symbol, Steady) else symbol.name
+
+
+def compile_function(symbols: Sequence[sp.Expr], exprs: Any) -> Callable[..., Any]:
+    """Turn expressions into a NumPy function. No user's name reaches the generated code."""
+    safe = {symbol: sp.Symbol(f"v{n}", real=True) for n, symbol in enumerate(symbols)}
+    exprs = [expr.xreplace(safe) for expr in exprs]
+    modules = ["numpy"] if _is_elementary(exprs) else ["scipy", "numpy"]
+    return sp.lambdify(list(safe.values()), exprs, modules, cse=True, docstring_limit=0)
+
+
+def _is_elementary(exprs: list[sp.Basic]) -> bool:
+    return all(isinstance(call, sp.exp | sp.log) for expr in exprs for call in expr.atoms(sp.Function))
+
+
+class Formula:
+    """An expression in parameters and steady-state values, compiled."""
+
+    def __init__(self, expr: sp.Basic) -> None:
+        symbols = sorted(expr.free_symbols, key=str)
+        symbols = [symbol for symbol in symbols if isinstance(symbol, Steady) or not symbol.is_integer]
+        self.expr, self.inputs = expr, [key(symbol) for symbol in symbols]
+        self._function = compile_function(symbols, [expr])
+
+    def __call__(self, values: Values) -> np.float64:
+        with np.errstate(all="ignore"):
+            (result,) = self._function(*(values[name] for name in self.inputs))
+        return np.float64(np.nan if np.iscomplexobj(result) else result)
+
+
+formula = lru_cache(maxsize=4096)(Formula)
+
+
+def number_or_formula(value: Any, what: str) -> float | Formula:
+    if not isinstance(value, sp.Expr) or value.is_number:
+        return finite_number(value, what)
+    for symbol in value.free_symbols:
+        if isinstance(symbol, Dated | Variable):
+            raise ModelError(f"{what} cannot depend on {symbol}, which moves. For its steady state, write .ss.")
+    return formula(value)
+
+
+def in_order(formulas: Mapping[str, Formula], known: Mapping[str, Any]) -> dict[str, Formula]:
+    """Sort formulas so that each needs only what is known or comes before it."""
+    for name, one in formulas.items():
+        if missing := [other for other in one.inputs if other not in formulas and other not in known]:
+            raise ModelError(f"{name} is defined from {listing(missing)}, which has no value. Give it one.")
+    try:
+        order = graphlib.TopologicalSorter({name: one.inputs for name, one in formulas.items()}).static_order()
+        return {name: formulas[name] for name in order if name in formulas}
+    except graphlib.CycleError as error:
+        circle = " from ".join(reversed(error.args[1]))
+        raise ModelError(f"These definitions go in a circle: {circle}. Give one of them a number.") from None

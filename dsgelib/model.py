@@ -1,0 +1,238 @@
+"""A model: equations, parameter values, and the way to a solution."""
+
+import copy
+import html
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sympy as sp
+
+from .algebra.equation import Equation, as_statement, residual
+from .algebra.latex import typeset
+from .algebra.symbols import Dated
+from .calibration import Calibration
+from .formulas import number_or_formula
+from .inputs import known_name, listing, name_of
+from .labels import Label
+from .solution import Solution
+from .solvers import first_order
+from .solvers.errors import FAILURES, Indeterminate, ModelError, NoStableSolution
+from .steady_state import SteadyState
+from .system import AtRest, System
+from .timing import by_name, written_out
+
+MOST_EQUATIONS = 2000
+
+
+class Model:
+    """A dynamic stochastic model, differentiated once and solved again for any parameter values.
+
+    Parameters
+    ----------
+    equations
+        As many as there are variables. Each holds in expectation at ``t``, and a stock chosen in ``t`` is dated ``t``.
+    calibration
+        A number for each parameter, or an expression in other parameters and steady-state values.
+    steady_state
+        Every variable's steady state in closed form, by name or as equations ``Eq(k.ss, ...)``. It is verified.
+    guess
+        Where to start a numerical search instead. Variables may be left out.
+    conditions
+        Inequalities in the parameters without which there is no steady state, each with its reason in words.
+    labels
+        What each name means, as a string or a `Label`, for sliders and titles.
+
+    Examples
+    --------
+    >>> from dsgelib import parameters, shocks, t, variables
+    >>> (p, d), eps, beta = variables("p d"), shocks("eps"), parameters("beta")
+    >>> share = Model([sp.Eq(p[t], d[t] + beta * p[t + 1]), sp.Eq(d[t], d[t - 1] / 2 + eps[t])], {"beta": 0.99})
+    >>> share.calibrate(beta=0.4).solve().irf("eps", periods=3)["p"].round(4).tolist()
+    [1.25, 0.625, 0.3125]
+    """
+
+    def __init__(
+        self,
+        equations: Iterable[sp.Eq],
+        calibration: Mapping[Any, Any] | None = None,
+        *,
+        steady_state: Mapping[Any, Any] | Iterable[sp.Eq] | None = None,
+        guess: Mapping[Any, Any] | None = None,
+        conditions: Mapping[sp.Basic, str] | None = None,
+        labels: Mapping[Any, str | Label] | None = None,
+    ) -> None:
+        self.equations = _as_equations(equations)
+        self.labels = {
+            name_of(name): label if isinstance(label, Label) else Label(str(label))
+            for name, label in (labels or {}).items()
+        }
+        self._calibration = self._original = Calibration(calibration or {})
+        if steady_state is not None and guess is not None:
+            raise ModelError("Give steady_state= in closed form or a guess= to search from, not both.")
+        given = self._starting_values(steady_state if steady_state is not None else guess or {})
+        residuals = [written_out(self._calibration.without_targeted(residual(eq))) for eq in self.equations]
+        self._system = system = System(residuals, first=list(given))
+        if missing := [name for name in system.parameters if name not in self._calibration.entries]:
+            raise ModelError(f"No value for {listing(missing)}. Add it to calibration, or date it if it is a variable.")
+        for name in self._calibration.steady_names():
+            known_name(name, system.variables, "variable")
+
+        positive = {value.name for value in sp.Tuple(*residuals).atoms(Dated) if value.is_positive}
+        self._steady = SteadyState(system, given, steady_state is not None, conditions or {}, positive, self._describe)
+        self._steady.prepare(self._calibration.entries)
+        self._point: AtRest | None = None
+        self._solution: Solution | None = None
+
+    def _starting_values(self, given: Mapping[Any, Any] | Iterable[sp.Eq]) -> dict[str, Any]:
+        pairs = given.items() if hasattr(given, "items") else (equation.args for equation in _as_equations(given))
+        values = {}
+        for name, value in pairs:
+            if isinstance(value, sp.Expr):
+                value = by_name(self._calibration.without_targeted(value))
+            values[name_of(name)] = number_or_formula(value, f"The steady state of {name_of(name)}")
+        return values
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self._system.variables)
+
+    @property
+    def shocks(self) -> list[str]:
+        return list(self._system.shocks)
+
+    @property
+    def calibration(self) -> dict[str, Any]:
+        """The calibration as given: numbers, and expressions for the parameters that follow others."""
+        return {name: getattr(value, "expr", value) for name, value in self._calibration.entries.items()}
+
+    @property
+    def parameters(self) -> pd.Series:
+        """The value of every parameter, derived ones included."""
+        values = self._calibration.values()
+        if self._calibration.targeted:
+            values |= {f"{name}.ss": np.float64(level) for name, level in self.steady_state().items()}
+            for name, formula in self._calibration.targeted.items():
+                values[name] = formula(values)
+        return pd.Series({name: values[name] for name in self._calibration.entries}, dtype=float, name="value")
+
+    def calibrate(self, /, **values: Any) -> "Model":
+        """Return the model with other parameter values. This one is unchanged, and nothing is compiled again."""
+        model = copy.copy(self)
+        model._calibration = self._calibration.changed(values)
+        model._point = model._solution = None
+        return model
+
+    def steady_state(self) -> pd.Series:
+        """Return the level at which each variable rests when there are no shocks."""
+        names = self._system.variables
+        return pd.Series(self._at_rest().levels[: len(names)], index=names, name="steady state", copy=True)
+
+    def roots(self) -> np.ndarray:
+        """Return the roots of the linearised model by rising modulus, whether or not it has a unique solution.
+
+        It has one when as many lie outside the unit circle as there are variables with a lead.
+        """
+        return first_order.roots(self._linear())
+
+    def solve(self, order: int = 1) -> Solution:
+        """Return the unique stable solution of the model linearised around its steady state.
+
+        Raises
+        ------
+        NoSteadyState, Indeterminate, NoStableSolution
+            With the cause and what to try.
+        """
+        if isinstance(order, bool) or order != 1:
+            raise ModelError(f"order must be 1, not {order!r}: models are solved to first order.")
+        if self._solution is None:
+            linear = self._linear()
+            with self._explained():
+                responses = first_order.solve(linear)
+            system = self._system
+            self._solution = Solution(system.variables, system.shocks, system.states, self._at_rest().levels, responses)
+        return self._solution
+
+    def determinacy_map(self, /, **grids: Iterable[float]) -> pd.DataFrame:
+        """Return the verdict at each pair of values of two parameters: the first along columns, the second down rows.
+
+        A verdict is "unique", "indeterminate", "no stable solution" or "no steady state".
+        """
+        if len(grids) != 2:
+            raise ModelError("Give the values of two parameters, as in determinacy_map(a=[0, 1, 2], b=[0.5, 0.9]).")
+        (x, across), (y, up) = ((name, pd.Index(list(grid), name=name)) for name, grid in grids.items())
+        verdicts = [[self.calibrate(**{x: column, y: row})._verdict() for column in across] for row in up]
+        return pd.DataFrame(verdicts, index=up, columns=across, dtype=object)
+
+    def _verdict(self) -> str:
+        try:
+            self.solve()
+        except tuple(FAILURES) as error:
+            return FAILURES[type(error)]
+        return "unique"
+
+    def _at_rest(self) -> AtRest:
+        if self._point is None:
+            with self._explained():
+                self._point = self._steady.find(self._calibration.values())
+        return self._point
+
+    def _linear(self) -> first_order.Linear:
+        point = self._at_rest()
+        broken = np.flatnonzero(~np.isfinite(np.hstack(point.linear[:4])).all(axis=1))
+        for row in [*point.kinked, *broken]:
+            raise ModelError(
+                f"The model cannot be linearised: {self._describe(row)} has a kink or an infinite slope at the "
+                "steady state. Choose parameters that move the steady state away from that point."
+            )
+        return point.linear
+
+    def _describe(self, row: int) -> str:
+        if row >= len(self.equations):
+            return "a long lead, lag or old expectation"
+        text = " = ".join(map(str, self.equations[row].args))
+        return f"equation {row + 1} ({text if len(text) < 120 else text[:117] + '...'})"
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Add to a solver's verdict the names that only the model knows."""
+        try:
+            yield
+        except tuple(FAILURES) as error:
+            names, advice = self._system.variables, ""
+            if isinstance(error, Indeterminate):
+                forward = listing((names[n] for n in self._system.forward if n < len(names)), 8)
+                advice = f" Too little anchors expectations of {forward}; often policy reacts too weakly to inflation."
+            elif isinstance(error, NoStableSolution):
+                states = listing((names[n] for n in self._system.states if n < len(names)), 8)
+                advice = f" Look for a persistence above 1 or an overreaction in {states}, or a stock dated too late."
+            old, new = self._original.numbers, self._calibration.numbers
+            if moved := [f"{name} = {value:.6g}" for name, value in new.items() if value != old.get(name)]:
+                advice += f" Try moving back: {listing(moved, 8)}."
+            raise type(error)(f"{error}{advice}") from None
+
+    def __repr__(self) -> str:
+        return f"<Model in {listing(self.variables)}; shocks {listing(self.shocks) or 'none'}>"
+
+    def _repr_markdown_(self) -> str:
+        lines = "\n\n".join(f"$${typeset(equation)}$$" for equation in self.equations[:40])
+        more = f"\n\nand {len(self.equations) - 40} more equations" if len(self.equations) > 40 else ""
+        values = ", ".join(f"{name} = {value:.6g}" for name, value in self._calibration.numbers.items())
+        return f"{lines}{more}\n\n<pre style='white-space: normal'>{html.escape(values)}</pre>"
+
+
+def _as_equations(equations: Iterable[Any]) -> tuple[Equation, ...]:
+    if not isinstance(equations, Iterable) or isinstance(equations, str) or not (equations := list(equations)):
+        raise ModelError("Give the equations as a list: [Eq(left, right), ...].")
+    if len(equations) > MOST_EQUATIONS:
+        raise ModelError(f"A model may have up to {MOST_EQUATIONS:,} equations, and this has {len(equations):,}.")
+    checked = []
+    for number, equation in enumerate(equations, start=1):
+        try:
+            equation = as_statement(equation)
+        except (TypeError, ValueError) as error:
+            raise ModelError(f"Equation {number}: {error}") from None
+        checked.append(Equation(*equation.args) if isinstance(equation, sp.Eq) else Equation(equation, 0))
+    return tuple(checked)

@@ -1,0 +1,169 @@
+"""A solved model's responses, moments and simulations, as pandas tables."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .inputs import known_name, listing, whole_number
+from .solvers.errors import ModelError
+from .solvers.responses import Responses
+
+MOST_PERIODS = 1_000_000
+MOST_LAGS = 1000
+
+
+class Solution:
+    """A first-order solution. Deviations are in each variable's own units, unless ``percent=True``.
+
+    Per cent means of the steady state. A variable whose name begins with ``log_``, or whose
+    steady state is zero, is a relative deviation already and is only multiplied by 100.
+    """
+
+    def __init__(
+        self, variables: list[str], shocks: list[str], states: np.ndarray, levels: np.ndarray, responses: Responses
+    ) -> None:
+        self._variables, self._shocks, self._states = variables, shocks, states
+        self._levels = levels[: len(variables)]
+        self._responses = responses.of(slice(len(variables)))
+
+    def irf(self, shock: str, periods: int = 40, *, percent: bool = False) -> pd.DataFrame:
+        """Return each variable's deviation from the steady state after a shock of one standard deviation.
+
+        The first row, period 0, is the impact.
+        """
+        column = self._shocks.index(known_name(shock, self._shocks, "shock"))
+        path = self._responses.to(column).first(whole_number(periods, "periods", 1, MOST_PERIODS))[:, :, 0]
+        return self._by_period(path * self._scale(percent))
+
+    def simulate(
+        self, shocks: Mapping[str, Any] | pd.DataFrame | None = None, *, periods: int | None = None, seed: int = 0
+    ) -> pd.DataFrame:
+        """Return levels, starting from the steady state, with each shock a surprise when it comes.
+
+        Parameters
+        ----------
+        shocks
+            Sequences by name, in standard deviations; whatever is left out is zero.
+            Without it, all shocks are drawn from the standard normal.
+        periods
+            The length: that of the longest sequence unless given.
+        seed
+            Of the random draws.
+        """
+        history = self._history(shocks, periods, seed)
+        path = self._by_period(self._levels + self._responses.simulate(history))
+        return path.set_axis(shocks.index) if isinstance(shocks, pd.DataFrame) and len(shocks) == len(path) else path
+
+    def moments(self, *, percent: bool = False) -> pd.DataFrame:
+        """Return each variable's ``mean``, ``std`` and first ``autocorr``, exactly and without simulating.
+
+        ``percent`` applies to ``std``. A variable with a unit root has an infinite ``std`` and autocorrelation 1.
+        One that never moves is reported as uncorrelated, here and in the other tables.
+        """
+        _, wanders = self._stationary
+        std = np.where(wanders, np.inf, self._std) * self._scale(percent)
+        table = {"mean": self._levels, "std": std, "autocorr": self.autocorrelations(1).to_numpy()[:, 0]}
+        return pd.DataFrame(table, index=self._variables)
+
+    def autocorrelations(self, lags: int = 5) -> pd.DataFrame:
+        """Return each variable's correlation with its own past, a column for each lag from 1."""
+        stationary, wanders = self._stationary
+        covariances = stationary.autocovariances(whole_number(lags, "lags", 1, MOST_LAGS))
+        table = _ratio(covariances.diagonal(axis1=1, axis2=2)[1:], self._std**2).T
+        table[wanders] = 1
+        return pd.DataFrame(table, index=self._variables, columns=pd.RangeIndex(1, lags + 1, name="lag"))
+
+    def correlations(self, variables: Iterable[str] | None = None) -> pd.DataFrame:
+        """Return the correlations between variables in the same period."""
+        names, rows = self._with_finite_variance(variables)
+        std = self._std[rows]
+        table = _ratio(self._covariance[np.ix_(rows, rows)], np.outer(std, std))
+        return pd.DataFrame(table.clip(-1, 1), index=names, columns=names)
+
+    def variance_shares(self, variables: Iterable[str] | None = None) -> pd.DataFrame:
+        """Return the fraction of each variable's variance (rows) that each shock (columns) causes."""
+        names, rows = self._with_finite_variance(variables)
+        stationary = self._stationary[0].of(rows)
+        parts = [stationary.to(shock).autocovariances(0)[0].diagonal() for shock in range(len(self._shocks))]
+        table = _ratio(np.reshape(parts, (-1, len(rows))).clip(0), self._std[rows] ** 2).T
+        return pd.DataFrame(table, index=names, columns=self._shocks)
+
+    def policy(self) -> pd.DataFrame:
+        """Return how each variable (rows) depends on last period's states and on today's shocks (columns)."""
+        states = [self._variables[n] for n in self._states if n < len(self._variables)]
+        if len(states) < len(self._states) or len(self._responses.head) > 1:
+            raise ModelError("This model depends on more of the past than last period's variables. Use irf instead.")
+        table = np.hstack([self._responses.loading, self._responses.head[0]])
+        columns = [f"{name}[t-1]" for name in states] + [f"{name}[t]" for name in self._shocks]
+        return pd.DataFrame(table, index=self._variables, columns=columns)
+
+    @cached_property
+    def _stationary(self) -> tuple[Responses, np.ndarray]:
+        return self._responses.stationary_part()
+
+    @cached_property
+    def _covariance(self) -> np.ndarray:
+        return self._stationary[0].autocovariances(0)[0]
+
+    @cached_property
+    def _std(self) -> np.ndarray:
+        """Standard deviations, with exactly zero for a variable that only rounding moves."""
+        std = np.sqrt(self._covariance.diagonal().clip(0))
+        relative = std * self._scale(percent=True)
+        return np.where(relative > 1e-13 * relative.max(), std, 0)
+
+    def _with_finite_variance(self, variables: Iterable[str] | None) -> tuple[list[str], list[int]]:
+        wanted = self._variables if variables is None else [variables] if isinstance(variables, str) else variables
+        names = [known_name(name, self._variables, "variable") for name in wanted]
+        rows = [self._variables.index(name) for name in names]
+        if wandering := [name for name, row in zip(names, rows, strict=True) if self._stationary[1][row]]:
+            raise ModelError(f"A unit root gives {listing(wandering)} no finite variance. List the other variables.")
+        return names, rows
+
+    def _scale(self, percent: bool) -> np.ndarray:
+        if not percent:
+            return np.ones(len(self._levels))
+        relative = np.array([name.startswith("log_") for name in self._variables]) | (self._levels == 0)
+        return 100 / np.where(relative, 1, np.abs(self._levels))
+
+    def _by_period(self, path: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(path, index=pd.RangeIndex(len(path), name="period"), columns=self._variables)
+
+    def _history(self, shocks: Any, periods: int | None, seed: int) -> np.ndarray:
+        """Return a row of shocks for each period."""
+        if periods is not None:
+            whole_number(periods, "periods", 1, MOST_PERIODS)
+        if shocks is None and periods:
+            random = np.random.default_rng(whole_number(seed, "seed", 0, 2**63))
+            return random.standard_normal((periods, len(self._shocks)))
+        if not isinstance(shocks, Mapping | pd.DataFrame):
+            raise ModelError("Give shocks by name, as in simulate({'eps_a': [1, 0, 0]}), or periods= to draw them.")
+
+        sequences = {}
+        for name, values in shocks.items():
+            name, values = known_name(name, self._shocks, "shock"), np.asarray(values, dtype=object)
+            if values.ndim != 1 or name in sequences:
+                raise ModelError(f"Give {name} one sequence of numbers, such as [1, 0, 0].")
+            sequences[name] = pd.to_numeric(values, errors="coerce")
+            for period in np.flatnonzero(~np.isfinite(sequences[name]) | np.iscomplex(sequences[name])):
+                raise ModelError(f"{name} must be a finite number, but in period {period} it is {values[period]!r}.")
+        longest = max(map(len, sequences.values()), default=0)
+        if periods and periods < longest:
+            raise ModelError(f"The shocks last {longest} periods, so periods={periods} would drop some.")
+        history = np.zeros((whole_number(periods or longest, "The length", 1, MOST_PERIODS), len(self._shocks)))
+        for name, values in sequences.items():
+            history[: len(values), self._shocks.index(name)] = values
+        return history
+
+    def __repr__(self) -> str:
+        return f"<First-order solution for {listing(self._variables)}>"
+
+    def _repr_html_(self) -> str:
+        return self.moments().to_html(float_format="{:.4g}".format)
+
+
+def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)

@@ -1,0 +1,1 @@
+"""Numerical methods, one to a file: arrays in, arrays out."""

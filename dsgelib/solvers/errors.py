@@ -1,0 +1,30 @@
+"""The ways in which a model can fail."""
+
+
+class ModelError(ValueError):
+    """Something is wrong with a model, or with what was asked of it."""
+
+
+class Indeterminate(ModelError):
+    """Many stable paths satisfy the equations."""
+
+
+class NoStableSolution(ModelError):
+    """Every path that satisfies the equations explodes."""
+
+
+class NoSteadyState(ModelError):
+    """The model has no point of rest, or none was found."""
+
+
+class NotConverged(ModelError):
+    """An iteration stopped without a solution."""
+
+
+# Findings about an economy, as opposed to mistakes in the input, each in a few words.
+FAILURES: dict[type[Exception], str] = {
+    Indeterminate: "indeterminate",
+    NoStableSolution: "no stable solution",
+    NoSteadyState: "no steady state",
+    NotConverged: "no solution found",
+}

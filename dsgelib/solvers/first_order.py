@@ -1,0 +1,79 @@
+"""Solve ``lead @ E x[t+1] + now @ x[t] + lag @ x[t-1] + shock @ eps[t] = 0`` by ordered QZ."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from . import qz
+from .errors import ModelError
+from .responses import Responses
+
+
+class Linear(NamedTuple):
+    """A linear model. ``states`` and ``forward`` number the variables that appear with a lag and with a lead."""
+
+    lead: np.ndarray
+    now: np.ndarray
+    lag: np.ndarray
+    shock: np.ndarray
+    states: np.ndarray
+    forward: np.ndarray
+
+
+def solve(model: Linear) -> Responses:
+    """Return the unique stable solution."""
+    on_states, on_shocks = policy(model)
+    return Responses(on_shocks[None], on_states, on_states[model.states], on_shocks[model.states])
+
+
+def policy(model: Linear) -> tuple[np.ndarray, np.ndarray]:
+    """Return P and Q in ``x[t] = P @ x[t-1][states] + Q @ eps[t]``."""
+    model, units = balanced(model)
+    rule = qz.stable_rule(*_pencil(model), given=len(model.states))
+
+    # Expectations are now a known function of today's states, which leaves a static system.
+    today = model.now.copy()
+    today[:, model.states] += model.lead[:, model.forward] @ rule
+    both = -np.linalg.solve(today, np.hstack([model.lag[:, model.states], model.shock])) * units[:, None]
+    return both[:, : len(model.states)] / units[model.states], both[:, len(model.states) :]
+
+
+def roots(model: Linear) -> np.ndarray:
+    """Return the roots that the Blanchard-Kahn condition counts."""
+    return qz.roots(*_pencil(balanced(model)[0]))
+
+
+def balanced(model: Linear) -> tuple[Linear, np.ndarray]:
+    """Rescale equations and variables so that "zero" means the same in all. Return the variables' new units too."""
+    size = np.maximum(np.abs(model.now), np.maximum(np.abs(model.lead), np.abs(model.lag)))
+    rows, units = np.ones(len(size)), np.ones(len(size))
+    for _ in range(6):
+        scaled = rows[:, None] * size * units
+        # Powers of two, near one over the root of the largest entry, cost no rounding.
+        rows = np.ldexp(rows, -(np.frexp(scaled.max(axis=1))[1] // 2))
+        units = np.ldexp(units, -(np.frexp(scaled.max(axis=0))[1] // 2))
+    lead, now, lag = (rows[:, None] * matrix * units for matrix in model[:3])
+    return model._replace(lead=lead, now=now, lag=lag, shock=rows[:, None] * model.shock), units
+
+
+def _pencil(model: Linear) -> tuple[np.ndarray, np.ndarray]:
+    """Write the model as ``left @ w[t+1] = right @ w[t]`` in ``w[t] = (x[t-1][states], x[t][forward])``."""
+    lead, now, lag, _, states, forward = model
+    is_state, is_forward = np.zeros((2, len(now)), bool)
+    is_state[states], is_forward[forward] = True, True
+    left = np.hstack([now[:, states], lead[:, forward]])
+    right = -np.hstack([lag[:, states], now[:, forward] * ~is_state[forward]])
+
+    # Variables with neither lead nor lag play no part in the dynamics: combine equations to cancel them.
+    static = now[:, ~(is_state | is_forward)]
+    if count := static.shape[1]:
+        rotation, triangle = linalg.qr(static, check_finite=False)
+        if np.abs(triangle.diagonal()).min() < qz.ROUNDING:
+            raise ModelError("The equations do not determine every variable: one repeats what the others say.")
+        left, right = rotation[:, count:].T @ left, rotation[:, count:].T @ right
+
+    # A variable with both a lead and a lag stands twice in w, and the two copies must agree.
+    identity = np.eye(len(states) + len(forward))
+    as_state, as_forward = identity[: len(states)][is_forward[states]], identity[len(states) :][is_state[forward]]
+    return np.vstack([left, as_state]), np.vstack([right, as_forward])

@@ -1,0 +1,61 @@
+"""The ordered QZ step: find the stable paths of ``left @ w[t+1] = right @ w[t]``."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg
+
+from .errors import Indeterminate, ModelError, NoStableSolution
+
+STABLE_BELOW = 1 + 1e-6  # a unit root, such as a price level's, counts as stable
+ROUNDING = 1e-11
+
+# A root is a ratio a / b, infinite where b is zero, so roots are chosen from a and b without dividing.
+Selection = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+def is_stable(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.abs(a) < STABLE_BELOW * np.abs(b)
+
+
+def roots(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Return the growth factors of the system by rising modulus. A static equation gives an infinite one."""
+    if not left.size:
+        return np.zeros(0, complex)
+    a, b = linalg.eigvals(right, left, homogeneous_eigvals=True)
+    values = np.divide(a, b, out=np.full(len(a), np.inf, complex), where=np.abs(b) > ROUNDING * np.abs(a))
+    return values[np.lexsort((values.imag, np.abs(values).round(10)))]
+
+
+def stable_rule(left: np.ndarray, right: np.ndarray, given: int, select: Selection = is_stable) -> np.ndarray:
+    """Return the matrix that takes the predetermined part of ``w`` to the rest, on the one stable path.
+
+    The first ``given`` elements of ``w`` are predetermined; the others are free to jump.
+    """
+    free = len(left) - given
+    if not left.size:
+        return np.zeros((0, 0))
+    dependent = ModelError("The equations do not determine every variable: one repeats what the others say.")
+    try:
+        _, _, a, b, _, z = linalg.ordqz(right, left, sort=select, check_finite=False)
+    except ValueError:  # LAPACK cannot order a root that is 0 / 0
+        raise dependent from None
+    if np.any(np.hypot(np.abs(a), np.abs(b)) < ROUNDING * max(np.abs(left).max(), np.abs(right).max(), ROUNDING)):
+        raise dependent
+
+    # Blanchard and Kahn: each explosive root must be switched off by one variable that can jump.
+    explosive = len(a) - np.count_nonzero(select(a, b))
+    count = f"Explosive roots: {explosive}. Variables that can jump to offset them: {free}."
+    if explosive < free:
+        raise Indeterminate(f"Many stable paths fit the equations, so beliefs can be self-fulfilling. {count}")
+    if explosive > free:
+        raise NoStableSolution(f"Every path explodes: nothing can bring the economy back after a shock. {count}")
+
+    # The first columns of z span the stable paths. One of them must start from any predetermined values.
+    from_given, to_free = z[:given, :given], z[given:, :given]
+    if given and linalg.svdvals(from_given, check_finite=False).min() < ROUNDING * 100:
+        raise NoStableSolution(
+            "Paths explode although the count of roots is right (the rank condition fails): "
+            f"the variables that can jump have no hold on the part of the economy that explodes. {count}"
+        )
+    return np.linalg.solve(from_given.T, to_free.T).T

@@ -1,0 +1,121 @@
+"""Find a steady state from a guess, or verify one given in closed form."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+import sympy as sp
+
+from .algebra.rewrite import steady
+from .calibration import where
+from .formulas import Formula, Values, formula, in_order
+from .inputs import listing
+from .solvers import newton
+from .solvers.errors import ModelError, NoSteadyState
+from .system import AtRest, System
+
+TOLERANCE = 1e-9  # of a residual, relative to the terms of its equation
+
+
+class SteadyState:
+    """How one model's steady state is obtained, for any parameter values."""
+
+    def __init__(
+        self,
+        system: System,
+        given: Mapping[str, float | Formula],
+        closed_form: bool,
+        conditions: Mapping[sp.Basic, str],
+        positive: set[str],
+        describe: Callable[[int], str],
+    ) -> None:
+        if closed_form and (missing := [name for name in system.variables if name not in given]):
+            raise ModelError(f"steady_state leaves out {listing(missing)}. Add them, or pass it as guess= instead.")
+        self._system, self._closed_form, self._describe = system, closed_form, describe
+        self._positive = np.array([name in positive for name in system.variables] + [False] * len(system.auxiliary))
+        self._conditions = [(formula(condition), why) for condition, why in conditions.items()]
+        self._keys = [f"{name}.ss" for name in (*system.variables, *system.auxiliary)]
+        self._open = [f"{name}.ss" for name in system.variables if name not in given]
+        entries = {f"{name}.ss": value for name, value in given.items()}
+        entries |= {f"{name}.ss": formula(steady(meaning)) for name, meaning in system.auxiliary.items()}
+        self._numbers = {name: np.float64(value) for name, value in entries.items() if isinstance(value, float)}
+        self._formulas = {name: value for name, value in entries.items() if isinstance(value, Formula)}
+
+    def prepare(self, parameters: Mapping[str, object]) -> None:
+        """Sort the formulas, which fails if one needs something that has no value."""
+        known = dict.fromkeys([*parameters, *self._numbers, *self._open])
+        self._formulas = in_order(self._formulas, known)
+        in_order({str(one.expr): one for one, _ in self._conditions}, parameters)
+
+    def find(self, values: Values) -> AtRest:
+        for condition, why in self._conditions:
+            if not condition(values):
+                raise NoSteadyState(
+                    f"There is no steady state: {why}. It takes {condition.expr}, "
+                    f"which fails{where(condition, values)}."
+                )
+        return self._verified(values) if self._closed_form else self._searched(values)
+
+    def _levels(self, values: Values, default: float = np.nan) -> np.ndarray:
+        known = values | self._numbers | dict.fromkeys(self._open, np.float64(default))
+        for name, one in self._formulas.items():
+            known[name] = one(known)
+            if self._closed_form and not np.isfinite(known[name]):
+                raise NoSteadyState(f"There is no steady state: {name} = {one.expr} has no value{where(one, known)}.")
+        return np.array([known[name] for name in self._keys])
+
+    def _verified(self, values: Values) -> AtRest:
+        point = self._system.at_rest(self._levels(values), values)
+        if fault := self._fault(point):
+            raise NoSteadyState(f"The steady state given does not hold: {fault}. Check its formulas and the values.")
+        return point
+
+    def _searched(self, values: Values) -> AtRest:
+        def evaluate(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            point = self._system.at_rest(levels, values)
+            return point.residuals, point.slopes.sum(axis=1)
+
+        faults = []
+        for start, in_logs in self._starts(values):
+            with np.errstate(all="ignore"):
+                levels = newton.search(evaluate, start, in_logs)
+            # Rounding leaves 1e-17 where the answer is zero.
+            for candidate in (np.where(np.abs(levels) < 1e-13, 0.0, levels), levels):
+                point = self._system.at_rest(candidate, values)
+                fault = self._fault(point) or self._drift(point)
+                if not fault:
+                    return point
+            faults.append(fault)
+        raise NoSteadyState(
+            f"No steady state was found: at the end of the search, {faults[0]}. "
+            "Try a guess= nearer to it, and check that no variable has a trend."
+        )
+
+    def _starts(self, values: Values) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield starting points, each with the variables to search for in logs."""
+        defaults = [0.0] if self._system.is_linear else [1.0, 0.5, 0.1, 2.0, 0.0]
+        guessed = np.array([name not in self._open for name in self._keys])
+        for default in defaults if self._open else defaults[:1]:
+            start = self._levels(values, default)
+            for in_logs in np.unique([self._positive, self._positive | guessed, np.ones_like(guessed)], axis=0):
+                yield start, in_logs & (start > 0)
+
+    def _fault(self, point: AtRest) -> str | None:
+        errors = point.errors()
+        if errors.max() > TOLERANCE:
+            worst = int(errors.argmax())
+            gap = point.residuals[worst]
+            problem = (
+                f"is off by {gap:.3g}" if np.isfinite(gap) else "divides by zero, or takes a log or root of x <= 0"
+            )
+            return f"{self._describe(worst)} {problem}"
+        for n in np.flatnonzero(self._positive & (point.levels <= 0)):
+            return f"{self._system.variables[n]} is {point.levels[n]:.4g}, but must be positive"
+        return None
+
+    def _drift(self, point: AtRest) -> str | None:
+        """Catch a search that ran off towards infinity, where a steady drift is small beside the level."""
+        slopes = np.nan_to_num(np.abs(point.slopes.sum(axis=1)))
+        drifting = np.abs(point.residuals) > 1e-6 * (slopes @ np.maximum(np.abs(point.levels), 1)) + 1e-12
+        for row in np.flatnonzero(drifting):
+            return f"{self._describe(int(row))} is off by {point.residuals[row]:.3g}"
+        return None

@@ -1,0 +1,118 @@
+"""A model's equations, differentiated and compiled once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from .algebra.symbols import Dated, Shock, Steady, Value, Variable, t
+from .formulas import Values, compile_function
+from .inputs import known_name, listing
+from .solvers.errors import ModelError
+from .solvers.first_order import Linear
+from .timing import Timing, by_name
+
+
+class System:
+    """Residuals and their derivatives, as functions of the steady state and the parameters.
+
+    The arguments are stacked as variables next period, now and last period, their steady states, and shocks.
+    """
+
+    def __init__(self, residuals: Sequence[sp.Expr], first: Sequence[str]) -> None:
+        """Compile ``residuals``. Variables are listed as in ``first``, and then as they appear."""
+        for number, expr in enumerate(residuals, start=1):
+            if unsupported := expr.atoms(AppliedUndef, sp.Integral, sp.Derivative):
+                raise ModelError(f"Equation {number} contains {min(unsupported, key=str)}. Write it out explicitly.")
+        residuals = [by_name(expr) for expr in residuals]
+        found = dict.fromkeys(value.variable for expr in residuals for value in sorted(expr.atoms(Dated), key=str))
+        self.shocks = [variable.name for variable in found if isinstance(variable, Shock)]
+        names = [variable.name for variable in found if not isinstance(variable, Shock)]
+        self.variables = list(dict.fromkeys([*(known_name(name, names, "variable") for name in first), *names]))
+        if len(residuals) != len(names):
+            raise ModelError(
+                f"Equations: {len(residuals)}. Variables: {len(names)} ({listing(self.variables)}). There must be as "
+                "many of each. Look for a missing or extra equation, a mistyped name, or an undeclared shock."
+            )
+
+        timing = Timing()
+        self.residuals = [timing.rewrite(expr) for expr in residuals]
+        self.auxiliary = timing.auxiliary
+        self.residuals += [variable[t] - meaning for variable, meaning in self.auxiliary.items()]
+        self.size = len(self.residuals)
+        self._compile([*(Variable(name, real=True) for name in self.variables), *self.auxiliary])
+
+    def _compile(self, variables: list[Variable]) -> None:
+        arguments = [variable[t + offset] for offset in (1, 0, -1) for variable in variables]
+        arguments += [variable.ss for variable in variables] + [Shock(name, real=True)[t] for name in self.shocks]
+        column = {argument: n for n, argument in enumerate(arguments)}
+        whole = sp.Tuple(*self.residuals)
+        for value in whole.atoms(Steady) - column.keys():
+            known_name(value.name, self.variables, "variable")
+        used = sorted(whole.atoms(Value), key=column.__getitem__)
+        plain = {value: sp.Dummy(real=True) for value in used}  # SymPy differentiates these much faster
+        place = {symbol: column[value] for value, symbol in plain.items()}
+        residuals = whole.xreplace(plain)
+        if t in residuals.free_symbols:
+            raise ModelError("t stands alone in an equation. A trend has no steady state: divide the trend out.")
+        parameters = sorted(residuals.free_symbols - place.keys(), key=str)
+        self.parameters = [symbol.name for symbol in parameters]
+
+        slopes = defaultdict(list)
+        for row, expr in enumerate(residuals):
+            for term in sp.Add.make_args(expr):  # term by term, as a long sum has few variables in each
+                for symbol in term.free_symbols & place.keys():
+                    slopes[row, place[symbol]].append(term.diff(symbol))
+        entries = sorted(slopes)
+        kinks = [(row, call) for row, expr in enumerate(residuals) for call in expr.atoms(sp.Max, sp.Min, sp.Abs)]
+        self._kinked = [row for row, _ in kinks]
+        derivatives = [sp.Add(*slopes[entry]) for entry in entries]
+        self._function = compile_function(
+            [*plain.values(), *parameters], [*residuals, *derivatives, *(_distance_to_kink(c) for _, c in kinks)]
+        )
+        self._used = np.array([column[value] for value in used], int)
+        self._entries = tuple(np.array(entries, int).reshape(-1, 2).T)
+        self.forward, self.states = (self._used[self._used // self.size == block] % self.size for block in (0, 2))
+        self.is_linear = not any(slope.free_symbols & place.keys() for slope in derivatives)
+
+    def at_rest(self, levels: np.ndarray, values: Values) -> "AtRest":
+        """Evaluate with every variable at the same level in all periods, and no shock."""
+        point = np.concatenate([levels, levels, levels, levels, np.zeros(len(self.shocks))])
+        with np.errstate(all="ignore"):
+            results = np.array(self._function(*point[self._used], *(values[name] for name in self.parameters)))
+        results = np.where(results.imag == 0, results.real, np.nan).astype(float)
+        end = self.size + len(self._entries[0])
+        jacobian = np.zeros((self.size, len(point)))
+        jacobian[self._entries] = results[self.size : end]
+        kinked = [row for row, gap in zip(self._kinked, results[end:], strict=True) if gap < 1e-12]
+        return AtRest(self, levels, results[: self.size], jacobian, kinked)
+
+
+def _distance_to_kink(call: sp.Expr) -> sp.Expr:
+    """Return the gap between the branch that binds and the nearest other."""
+    if isinstance(call, sp.Abs):
+        return call
+    gaps = [sp.Abs(call - call.func(*(other for other in call.args if other != branch))) for branch in call.args]
+    return sp.Add(*gaps)
+
+
+class AtRest:
+    """The equations at a candidate steady state. ``kinked`` lists those that have no slope there."""
+
+    def __init__(
+        self, system: System, levels: np.ndarray, residuals: np.ndarray, jacobian: np.ndarray, kinked: list[int]
+    ) -> None:
+        self.levels, self.residuals, self.kinked = levels, residuals, kinked
+        n = system.size
+        self.slopes = jacobian[:, : 4 * n].reshape(n, 4, n)
+        lead, now, lag, _ = self.slopes.swapaxes(0, 1)
+        self.linear = Linear(lead, now, lag, jacobian[:, 4 * n :], system.states, system.forward)
+
+    def errors(self) -> np.ndarray:
+        """Return each residual as a share of the size of its equation's terms, whatever their units."""
+        with np.errstate(all="ignore"):
+            slopes = np.nan_to_num(np.abs(self.slopes), posinf=0).sum(axis=1)
+            size = slopes @ np.where(np.abs(self.levels) < 1e-12, 1e-3, np.abs(self.levels))
+            return np.where(self.residuals == 0, 0, np.nan_to_num(np.abs(self.residuals) / size, nan=np.inf))

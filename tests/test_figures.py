@@ -1,0 +1,166 @@
+"""The live figure, without a browser."""
+
+import io
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from audit import sweep
+from matplotlib.lines import Line2D
+from PIL import Image
+from sympy import Eq
+
+from dsgelib import (
+    Bars,
+    Indeterminate,
+    Label,
+    Lines,
+    Map,
+    Model,
+    ModelError,
+    Table,
+    explore,
+    live,
+    models,
+    parameters,
+    shocks,
+    t,
+    variables,
+)
+
+
+def tightening(**controls):
+    return explore(models.calvo_nk(), shock="eps_r", show=["y", "pi"], **controls)
+
+
+def pixels(figure):
+    return np.asarray(Image.open(io.BytesIO(figure._dashboard.image.value))).astype(int)
+
+
+def test_the_curves_drawn_are_the_solution_over_a_pale_start():
+    figure = tightening(alpha=(0.05, 0.9))
+    figure._dashboard.inputs["alpha"].value = 0.5
+    *_, pale, current = (mark for mark in figure._canvas._pens[1].marks if isinstance(mark, Line2D))
+    for line, model in ((pale, models.calvo_nk()), (current, models.calvo_nk().calibrate(alpha=0.5))):
+        np.testing.assert_allclose(line.get_ydata(), 400 * model.solve().irf("eps_r")["pi"] / 1.005)
+    assert figure.model.parameters["alpha"] == 0.5
+    np.testing.assert_array_equal(figure.data["Inflation"], current.get_ydata())
+
+
+def test_no_solution_turns_grey_says_why_and_recovers():
+    figure = tightening(kappa_pi=(0.5, 4))
+    before = pixels(figure)
+    figure.set(kappa_pi=0.6)
+    grey = pixels(figure)
+    assert "self-fulfilling" in figure._dashboard.message.value
+    assert np.ptp(grey, axis=2).max() < 10 < np.ptp(before, axis=2).max() and grey.shape == before.shape
+    with pytest.raises(Indeterminate):
+        _ = figure.data
+    figure.reset()
+    assert figure._dashboard.message.value == "" and (pixels(figure) == before).all()
+
+
+def test_a_bug_is_shown_and_raised():
+    figure = live(lambda n=1: Lines("One over n", [1, 1 / n]), n=(0, 3, 1))
+    with pytest.raises(ZeroDivisionError):
+        figure._dashboard.inputs["n"].value = 0
+    assert "ZeroDivisionError" in figure._dashboard.message.value
+    figure.set(n=2)
+    assert figure.data["One over n"].tolist() == [1, 0.5]
+
+
+def test_the_sweep_catches_a_dead_slider():
+    with pytest.raises(AssertionError, match="sigma_d changes nothing"):
+        sweep(tightening(alpha=(0.05, 0.9), sigma_d=(0, 0.05)))
+
+
+def test_any_picture_will_do():
+    grid = models.calvo_nk().determinacy_map(pi_ss=[1, 1.02, 1.05], kappa_pi=[0.5, 2])
+    assert grid.to_numpy().tolist() == [
+        ["indeterminate"] * 2 + ["no steady state"],
+        ["unique"] * 2 + ["no steady state"],
+    ]
+
+    def picture(model, bins=10):
+        yield Map("Map", grid, (1.005, model.calibration["kappa_pi"]), x="target", y="response")
+        counts, edges = np.histogram(model.solve().simulate(periods=500)["pi"], bins, (0.95, 1.05))
+        yield Bars("Histogram", pd.Series(counts, edges[:-1]), y="quarters")
+        yield Table("Moments", model.solve().moments().loc[["y", "pi"]], digits=4, width=2)
+
+    sweep(live(picture, models.calvo_nk(), kappa_pi=(0.5, 4), bins=[10, 20], scenarios={"Timid": {"kappa_pi": 0.6}}))
+
+
+def test_rebuilding_says_so_once_and_is_remembered():
+    figure, messages = explore(models.multicountry_rbc, countries=[1, 2], phi=(0, 10), show=["c_1"], shock="eps_1"), []
+    figure._dashboard.message.observe(lambda change: messages.append(change["new"]), "value")
+    for countries in (1, 2, 1):
+        figure.set(countries=countries)
+    assert len(messages) == 2 and "Building" in messages[0] and messages[1] == ""
+    assert figure.data["Consumption, country 1"][0] == pytest.approx(0.470, abs=5e-4)
+
+
+def test_a_small_parameter_gets_a_fine_slider():
+    slider = tightening(sigma_r=(0, 0.005))._dashboard.inputs["sigma_r"]
+    assert (slider.value, slider.step, slider.readout_format, slider.continuous_update) == (0.002, 5e-5, ".5f", True)
+
+
+def test_explore_needs_only_a_model():
+    figure = explore(models.calvo_nk())
+    assert list(figure.data)[:2] == ["Output", "Inflation"] and "alpha" in figure.values
+    sweep(figure)
+
+
+@pytest.mark.parametrize(
+    "controls, words",
+    [
+        ({"alpah": (0, 1)}, "Did you mean 'alpha'"),
+        ({"alpha": (0.1, 0.5)}, "outside its slider"),
+        ({"alpha": (0.9, 0.1)}, "low to high"),
+        ({"alpha": (0, np.inf)}, "finite"),
+        ({"alpha": 0.5}, "a range"),
+        ({"alpha": (0, 0.9), "scenarios": {"Stuck": {"alpha": 0.99}}}, "outside its slider"),
+        ({"alpha": (0, 0.9), "scenarios": {"Stuck": {"beta": 0.9}}}, "no control called 'beta'"),
+    ],
+)
+def test_bad_controls_are_named(controls, words):
+    with pytest.raises(ModelError, match=words):
+        tightening(**controls)
+
+
+def test_a_panel_refuses_nan():
+    with pytest.raises(ValueError, match="NaN"):
+        Lines("Curve", [0, np.nan])
+
+
+def test_words_stay_words():
+    x, rho, nasty = variables("x"), parameters("rho"), r"<img src=x> $\nonsense{$"
+    labels = {"x": nasty, "rho": Label(nasty, (0, 0.9))}
+    figure = explore(Model([Eq(x[t], rho * x[t - 1] + shocks("eps")[t])], {"rho": 0.5}, labels=labels))
+    label = figure._dashboard.box.children[0].children[0].children[0].value
+    assert "<img" not in label and "&lt;img" in label and list(figure.data) == [nasty]
+    sweep(live(lambda n=1: Lines("Legend", pd.DataFrame({nasty: [0, n]}), x=nasty, y=nasty), n=(0, 2)))
+
+
+def test_saving_never_overwrites(tmp_path):
+    figure = tightening(alpha=(0.05, 0.9))
+    figure.set(alpha=0.5)
+    for kind, mark in {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml", "csv": b"panel,row"}.items():
+        figure.save(tmp_path / f"a.{kind}")
+        assert (tmp_path / f"a.{kind}").read_bytes().startswith(mark)
+    saved = np.asarray(Image.open(tmp_path / "a.png").convert("RGB"))
+    assert np.abs(saved - pixels(figure)).mean() < 1
+    assert pd.read_csv(tmp_path / "a.csv")["value"][0] == pytest.approx(figure.data["Output"][0])
+    with pytest.raises(FileExistsError):
+        figure.save(tmp_path / "a.csv")
+
+
+def test_a_slider_dragged_while_cells_run_corrupts_nothing():
+    figure, quiet = tightening(alpha=(0.05, 0.9)), pixels(tightening(kappa=(0, 50)))
+    slider = figure._dashboard.inputs["alpha"]
+    thread = threading.Thread(target=lambda: [setattr(slider, "value", n / 100) for n in range(89, 49, -1)])
+    thread.start()
+    busy = [pixels(tightening(kappa=(0, 50))) for _ in range(3)]
+    thread.join()
+    assert all((picture == quiet).all() for picture in busy)
+    assert figure.data["Output"][0] == pytest.approx(-0.197, abs=5e-4)

@@ -1,0 +1,73 @@
+"""Every packaged model against the numbers of an independent solver; see reference/README.md."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dsgelib import Indeterminate, NoStableSolution, NoSteadyState, models
+
+REFERENCES = [json.loads(path.read_text()) for path in sorted(Path(__file__).with_name("reference").glob("*.json"))]
+CASES = [(file["model"], case) for file in REFERENCES for case in file["cases"]]
+REFUSALS = {"indeterminate": Indeterminate, "explosive": NoStableSolution, "no_steady_state": NoSteadyState}
+
+
+def cases_with(key):
+    chosen = [pytest.param(name, case, id=f"{name}-{case['name']}") for name, case in CASES if key in case]
+    assert chosen
+    return pytest.mark.parametrize("name, case", chosen)
+
+
+def build(name, case):
+    return getattr(models, name)(**case["options"]).calibrate(**case["params"])
+
+
+def assert_close(actual, expected, tolerance):
+    for name, values in expected.items():
+        np.testing.assert_allclose(actual[name], values, rtol=tolerance, atol=tolerance, err_msg=name)
+
+
+def test_every_packaged_model_has_a_reference():
+    assert {file["model"] for file in REFERENCES} == set(models.__all__)
+
+
+@pytest.mark.parametrize("file", REFERENCES, ids=lambda file: file["model"])
+def test_defaults_are_the_first_case(file):
+    assert_close(getattr(models, file["model"])().parameters, file["cases"][0]["params"], 1e-11)
+
+
+@cases_with("determinacy")
+def test_verdict(name, case):
+    model = build(name, case)
+    if case["determinacy"] == "unique":
+        assert set(model.solve().moments().index) == set(case["std"])
+    else:
+        with pytest.raises(REFUSALS[case["determinacy"]]):
+            model.solve()
+
+
+@cases_with("steady_state")
+def test_steady_state(name, case):
+    assert_close(build(name, case).steady_state(), case["steady_state"], 1e-10)
+
+
+@cases_with("irf")
+def test_responses(name, case):
+    solution = build(name, case).solve()
+    for shock, paths in case["irf"].items():
+        actual, peak = solution.irf(shock, len(next(iter(paths.values())))), np.abs(list(paths.values())).max()
+        for variable, path in paths.items():
+            np.testing.assert_allclose(actual[variable], path, rtol=0, atol=1e-8 * peak, err_msg=f"{shock} {variable}")
+
+
+@cases_with("std")
+def test_standard_deviations(name, case):
+    actual = build(name, case).solve().moments()["std"]
+    np.testing.assert_allclose(actual[list(case["std"])], list(case["std"].values()), rtol=1e-8)
+
+
+@cases_with("simulations")
+def test_first_order_simulations(name, case):
+    (run,) = (run for run in case["simulations"] if run["order"] == 1)
+    assert_close(build(name, case).solve().simulate(run["shocks"]), run["paths"], 1e-8)
