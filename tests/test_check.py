@@ -19,6 +19,7 @@ forward = Eq(y[t], E[t](Sum(b**l * x[t + l], (l, 0, oo))))
 stale = Eq(y[t], Sum(b**l * E[t - l](x[t]), (l, 0, oo)))
 
 RIGHT = [
+    ("by algebra", Eq(a, b), Eq(a * c[t], b * c[t])),
     ("by algebra", Eq(x[t], y[t] + 1), Eq(2 * y[t] + 2, 2 * x[t])),
     ("by algebra", Eq(x[t], y[t]), Eq(lam[t] * x[t], lam[t] * y[t])),
     ("by algebra", Eq(x[t], y[t] / 3), Eq(x[t], y[t] * (1 / 3))),
@@ -41,6 +42,10 @@ RIGHT = [
     ("by algebra, finite case", Integral(y[t] + x[j, t], (j, 0, 1)), y[t] + Integral(x[j, t], (j, 0, 1))),
 ]
 WRONG = [
+    (Eq(a, -b), Eq(a * c[t], b * c[t])),
+    (Eq(a, 2), Eq(a, (c[t] ** b).diff(c[t]) * c[t] ** (1 - b))),
+    (Eq(a * c.ss, 2 * c.ss), Eq(a * c.ss, c.ss)),
+    (Eq(c[t], 0, evaluate=False), Eq(lam[t], 0, evaluate=False)),
     (E[t](x[t + 1] * y[t + 1]), E[t](x[t + 1]) * E[t](y[t + 1])),
     (Eq(c[t], E[t](1 / lam[t + 1])), Eq(c[t], 1 / E[t](lam[t + 1]))),
     (E[t](log(c[t + 1])), log(E[t](c[t + 1]))),

@@ -63,6 +63,9 @@ def _equivalent(claimed: sp.Expr, derived: sp.Expr, /) -> str | None:
             "Is it, or the claim, also listed in using=?"
         )
     unknowns = _unknowns(claimed, derived) or sp.Tuple(claimed, derived).free_symbols
+    left_over = [normal_form.lone_coefficient(expr, unknowns) for expr in (claimed, derived)]
+    if None not in left_over:  # the equations are about their coefficients after all
+        return _equivalent(*left_over) if unknowns else None
     if normal_form.are_proportional(claimed, derived, unknowns):
         return ALGEBRA
     return NUMBERS if sampling.implies(other, one, unknowns) and sampling.implies(one, other, unknowns) else None

@@ -23,15 +23,18 @@ _cancel = lru_cache(maxsize=4096)(sp.cancel)
 
 def is_zero(expr: sp.Expr, unknowns: set[sp.Expr]) -> bool:
     """Say whether an expression is shown to vanish identically."""
-    return all(_cancel(coefficient) == 0 for coefficient in _numerator(expr, unknowns).values())
+    return not _numerator(expr, unknowns)
+
+
+def lone_coefficient(expr: sp.Expr, unknowns: set[sp.Expr]) -> sp.Expr | None:
+    """Return what must be zero for the expression to be, if the unknowns cancel or only scale it."""
+    single = _positive_term(_numerator(expr, unknowns))
+    return single[1] if single else None
 
 
 def are_proportional(first: sp.Expr, second: sp.Expr, unknowns: set[sp.Expr]) -> bool:
     """Say whether one expression is shown to be the other times a factor that cannot be zero."""
-    one, other = (
-        {term: value for term, value in _numerator(expr, unknowns).items() if _cancel(value) != 0}
-        for expr in (first, second)
-    )
+    one, other = _numerator(first, unknowns), _numerator(second, unknowns)
     if not one or len(one) != len(other):
         return False
     anchor = next(iter(one))
@@ -51,11 +54,10 @@ def _numerator(expr: sp.Expr, unknowns: set[sp.Expr]) -> Form:
     """Expand, and multiply through by the brackets that stand in a denominator."""
     form = _expand(expr, unknowns)
     below = [(base, power) for term in form for base, power in term if base.is_Add and power.is_Integer and power < 0]
-    if not below:
-        return form
-    common = {base: -power for base, power in sorted(below, key=lambda pair: -pair[1])}
-    cleared = (value * _product(_monomial([*term, *common.items()])) for term, value in form.items())
-    return _add(_expand(term, unknowns) for term in cleared)
+    if common := {base: -power for base, power in sorted(below, key=lambda pair: -pair[1])}:
+        cleared = [value * _product(_monomial([*term, *common.items()])) for term, value in form.items()]
+        form = _add(_expand(term, unknowns) for term in cleared)
+    return {term: value for term, value in form.items() if _cancel(value) != 0}
 
 
 def _expand(expr: sp.Expr, unknowns: set[sp.Expr]) -> Form:
