@@ -1,5 +1,6 @@
 """The live figure, without a browser."""
 
+import base64
 import io
 import threading
 
@@ -7,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from audit import sweep
-from matplotlib.lines import Line2D
 from PIL import Image
 from sympy import Eq
 
@@ -35,17 +35,17 @@ def tightening(**controls):
 
 
 def pixels(figure):
-    return np.asarray(Image.open(io.BytesIO(figure._dashboard.image.value))).astype(int)
+    return np.asarray(Image.open(io.BytesIO(base64.b64decode(figure._dashboard.image.value.split(b",")[1])))).astype(int)
 
 
 def test_the_curves_drawn_are_the_solution_over_a_pale_start():
     figure = tightening(alpha=(0.05, 0.9))
     figure._dashboard.inputs["alpha"].value = 0.5
-    *_, pale, current = (mark for mark in figure._canvas._pens[1].marks if isinstance(mark, Line2D))
+    *_, pale, current = (mark.path.vertices[:, 1] for mark in figure._canvas._pens[1].marks.items)
     for line, model in ((pale, models.calvo_nk()), (current, models.calvo_nk().calibrate(alpha=0.5))):
-        np.testing.assert_allclose(line.get_ydata(), 400 * model.solve().irf("eps_r")["pi"] / 1.005)
+        np.testing.assert_allclose(line, 400 * model.solve().irf("eps_r")["pi"] / 1.005)
     assert figure.model.parameters["alpha"] == 0.5
-    np.testing.assert_array_equal(figure.data["Inflation"], current.get_ydata())
+    np.testing.assert_array_equal(figure.data["Inflation"], current)
 
 
 def test_no_solution_turns_grey_says_why_and_recovers():

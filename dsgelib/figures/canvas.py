@@ -15,7 +15,7 @@ from .panels import Panel
 from .pen import FADED, FONT, PLAIN, Pen
 
 WIDTH, LEGEND = 9.6, 0.36  # inches
-DPI = 150  # shown at 96 to the inch, so that it is sharp on a dense screen
+DPI = 144  # shown at 96 to the inch, so that it is sharp on a dense screen
 _MARGINS = {"left": 0.78, "right": 0.16, "bottom": 0.56, "top": 0.36}
 
 
@@ -74,7 +74,9 @@ class Canvas:
 
     def _add_legend(self, series: list[str], regions: list[str]) -> None:
         pen = self._pens[0]
-        keys: list[Any] = [Line2D([], [], color=pen.colour(name), linestyle=pen.dashes(name), lw=2) for name in series]
+        keys: list[Any] = [Line2D([], [], color=pen.colour(name), lw=2) for name in series]
+        for key, name in zip(keys, series, strict=True):
+            key.set_dashes([length / 2 for length in pen.dashes(name) or ()])
         keys += [Patch(facecolor=pen.region_colour(kind)) for kind in regions]
         keys.append(Line2D([], [], color=FADED, alpha=0.6, linewidth=3.2))
         names = [*series, *regions, "pale: where the sliders started"]
@@ -97,12 +99,11 @@ class Canvas:
             before = start.get(panel.title)
             alike = before and (type(before), before.y) == (type(panel), panel.y)
             moved = before and not np.array_equal(before.numbers(), panel.numbers())
-            pen.marks, pen.faded = [], n >= fresh
+            pen.marks.items, pen.faded = [], n >= fresh
             panel.draw_marks(pen, before if alike and moved else None)
             if pen.faded:
                 pen.notice(notice)
-            for mark in pen.marks:
-                mark.draw(renderer)
+            pen.marks.draw(renderer)
 
     def forget_limits(self) -> None:
         for pen in self._pens:
@@ -110,7 +111,7 @@ class Canvas:
 
     def jpeg(self) -> bytes:
         """Return the picture in the format that is quickest to encode."""
-        return self._encoded(self._image(), format="JPEG", quality=90)
+        return self._encoded(self._image(), format="JPEG", quality=85)
 
     def png(self) -> bytes:
         """Return the picture in a form small enough to store in a notebook."""
@@ -118,16 +119,9 @@ class Canvas:
 
     def exported(self, kind: str) -> bytes:
         """Return the picture as matplotlib saves it."""
-        marks = [self.figure.add_artist(mark) for pen in self._pens for mark in pen.marks]
-        try:
-            for mark in marks:
-                mark.set_zorder(3)
-            buffer = io.BytesIO()
-            self.figure.savefig(buffer, format=kind, dpi=DPI, facecolor="white")
-            return buffer.getvalue()
-        finally:
-            for mark in marks:
-                mark.remove()
+        buffer = io.BytesIO()
+        self.figure.savefig(buffer, format=kind, dpi=DPI, facecolor="white")
+        return buffer.getvalue()
 
     def _image(self) -> Image.Image:
         pixels = self._agg.buffer_rgba()

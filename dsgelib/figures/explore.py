@@ -69,7 +69,7 @@ def explore(
             title = meaning if meanings.count(meaning) == 1 else f"{meaning} ({name})"
             unit = labels[name].unit if name in labels else None
             if unit or levels[name] > 0 or name.startswith("log_"):
-                yield Lines(title, relative[name] * UNITS[unit or "per cent"], y=unit or "per cent")
+                yield Lines(title, relative[name] * UNITS[unit] if unit else relative[name], y=unit or "per cent")
             else:
                 yield Lines(title, plain[name], y="deviation")
 

@@ -82,7 +82,7 @@ class LiveFigure(ShownWhenMade):
             self._first_picture = self._canvas.png(), self._canvas.size
             buttons = {words: partial(self._jump, values) for words, values in self._scenarios.items()}
             self._dashboard = Dashboard(subject.controls, buttons, self._moved, self._canvas.size)
-            self._dashboard.image.value = self._canvas.jpeg()
+            self._dashboard.show_picture(self._canvas.jpeg(), self._canvas.size)
         self._show()
 
     @property
@@ -154,8 +154,7 @@ class LiveFigure(ShownWhenMade):
         if refit:
             self._canvas.forget_limits()
         self._draw(len(fresh))
-        self._dashboard.resize(self._canvas.size)
-        self._dashboard.image.value = self._canvas.jpeg()
+        self._dashboard.show_picture(self._canvas.jpeg(), self._canvas.size)
 
         if self._error is None or type(self._error) in FAILURES:
             self._dashboard.say(str(self._error or ""), alarm=True)

@@ -1,5 +1,6 @@
 """The widgets of a live figure: controls above, the picture, and a line for messages below."""
 
+import base64
 import html
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -23,8 +24,7 @@ class Dashboard:
         self._controls, self._on_change, self._quiet = controls, on_change, False
         self.inputs = {name: self._input(name, control) for name, control in controls.items()}
         self.buttons = {words: _button(words, action) for words, action in buttons.items()}
-        self.image = ipywidgets.Image(format="jpeg", layout={"width": "100%", "margin": "0"})
-        self.resize(inches)
+        self.image = ipywidgets.Image(format="url", layout={"width": "100%", "margin": "0"})
         # A fixed height, so that the page does not jump when a message comes.
         self.message = ipywidgets.HTML(layout={"height": "62px", "overflow": "auto", "margin": "2px 0"})
         rows = [
@@ -63,7 +63,9 @@ class Dashboard:
         finally:
             self._quiet = False
 
-    def resize(self, inches: tuple[float, float]) -> None:
+    def show_picture(self, jpeg: bytes, inches: tuple[float, float]) -> None:
+        # As a data URL it reaches the screen a frame sooner than as bytes, which the browser would fetch as a blob.
+        self.image.value = b"data:image/jpeg;base64," + base64.b64encode(jpeg)
         self.image.width, self.image.height = (round(96 * length) for length in inches)
 
     def say(self, text: str, alarm: bool = False) -> None:
