@@ -27,7 +27,8 @@ ipywidgets.interact(six_panels, persistence=(0, 0.99, 0.01));
 STOPWATCH = """figure => { window.lap = new Promise(done => {
     const once = {capture: true, once: true};
     figure.addEventListener('keydown', press => {
-        figure.addEventListener('load', () => requestAnimationFrame(() => done(performance.now() - press.timeStamp)), once);
+        const stop = () => done(performance.now() - press.timeStamp);
+        figure.addEventListener('load', () => requestAnimationFrame(stop), once);
     }, once);
     setTimeout(() => done(Infinity), 10000);
 }) }"""

@@ -35,7 +35,9 @@ def tightening(**controls):
 
 
 def pixels(figure):
-    return np.asarray(Image.open(io.BytesIO(base64.b64decode(figure._dashboard.image.value.split(b",")[1])))).astype(int)
+    return np.asarray(Image.open(io.BytesIO(base64.b64decode(figure._dashboard.image.value.split(b",")[1])))).astype(
+        int
+    )
 
 
 def test_the_curves_drawn_are_the_solution_over_a_pale_start():

@@ -59,6 +59,8 @@ def latex_name(name: str, *subscripts: str, accent: str = "") -> str:
     """Return the LaTeX for a name, with further subscripts (already LaTeX) after its own."""
     parts = _parts(name)
     text = _latex_word(parts.stem)
+    if accent == "bar" and parts.accents:  # one accent on another is hard to read
+        accent, subscripts = "", (*subscripts, "ss")
     for mark in [*parts.accents, *filter(None, [accent])]:
         wide = {"bar": "overline"}.get(mark, "wide" + mark)
         text = rf"\{wide if 'mathit' in text else mark}{{{text}}}"

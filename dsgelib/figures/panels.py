@@ -55,6 +55,7 @@ class Lines(Panel):
     """Curves against the index of a Series, or one for each column of a DataFrame.
 
     ``x`` and ``y`` are the units of the axes. The vertical axis includes zero and adapts, unless ``limits`` fix it.
+    The horizontal one covers the index, unless ``span`` fixes it. A ``dot = (x, y)`` marks one point.
     """
 
     def __init__(
@@ -65,20 +66,31 @@ class Lines(Panel):
         x: str = "quarters",
         y: str = "per cent",
         limits: tuple[float, float] | None = None,
+        span: tuple[float, float] | None = None,
+        dot: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(title, data, x, y)
-        self.limits = limits
+        self._places, self._curves = self.data.index.to_numpy(float), super().numbers()
+        self.limits, self.dot, self.span = limits, dot, span or (self._places.min(), self._places.max())
         self._require_finite()
 
+    def numbers(self) -> np.ndarray:
+        return np.concatenate([self._places, self._curves.ravel(), self.dot or ()])
+
+    def frame(self) -> tuple[Any, ...]:
+        return type(self), self.title, self.x, self.y, tuple(self.series()), self.span
+
     def draw_frame(self, pen: "Pen") -> None:
-        pen.horizontal_axis(self.data.index.min(), self.data.index.max())
+        pen.horizontal_axis(*self.span)
 
     def draw_marks(self, pen: "Pen", start: "Lines | None") -> None:
         layers = [(panel, panel is not self) for panel in (start, self) if panel]
-        pen.vertical_axis([panel.numbers() for panel, _ in layers], self.limits)
+        pen.vertical_axis([panel._curves for panel, _ in layers], self.limits)
         for panel, pale in layers:
-            for name, values in zip(panel.series() or [""], panel.numbers().T, strict=True):
-                pen.line(panel.data.index.to_numpy(float), values, name, pale)
+            for name, values in zip(panel.series() or [""], panel._curves.T, strict=True):
+                pen.line(panel._places, values, name, pale)
+            if panel.dot:
+                pen.dots(*panel.dot, pale=pale)
 
 
 class Bars(Panel):

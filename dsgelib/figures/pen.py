@@ -19,7 +19,7 @@ INK, FADED, GRID = "#222222", "#b5b5b5", "#e9e9e9"
 FONT = 10.5  # points
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "color": INK}  # words stay words, even with a $ in them
 
-_TICKS = MaxNLocator(4, steps=[1, 2, 5, 10])
+_TICKS = MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3)
 
 
 class Pen:
