@@ -2,12 +2,14 @@
 
 from . import models
 from .algebra.calculus import first_order_condition, log_linearize
+from .algebra.matrices import vec
 from .algebra.rewrite import E, steady, substitute
 from .algebra.steps import CheckFailed, assume, check, define, exercise, misprint
 from .algebra.symbols import parameters, shocks, t, variables
+from .data import us_quarterly
 from .figures.explore import explore
 from .figures.live import live
-from .figures.panels import Bars, Lines, Map, Table
+from .figures.panels import Bars, Lines, Map, Roots, Table
 from .labels import Label
 from .model import Model
 from .solvers.errors import Indeterminate, ModelError, NoStableSolution, NoSteadyState, NotConverged
@@ -25,6 +27,7 @@ __all__ = [
     "NoStableSolution",
     "NoSteadyState",
     "NotConverged",
+    "Roots",
     "Table",
     "assume",
     "check",
@@ -41,5 +44,7 @@ __all__ = [
     "steady",
     "substitute",
     "t",
+    "us_quarterly",
     "variables",
+    "vec",
 ]

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from .algebra.symbols import Steady, Value
-from .formulas import Formula, Values, in_order, number_or_formula
+from .formulas import Formula, Values, in_order, number_or_formula, where
 from .inputs import known_name, listing, name_of
 from .solvers.errors import ModelError, NoSteadyState
 
@@ -59,7 +59,3 @@ class Calibration:
 
     def steady_names(self) -> set[str]:
         return {value.name for one in self.targeted.values() for value in one.expr.atoms(Steady)}
-
-
-def where(one: Formula, values: Values) -> str:
-    return " at " + listing(f"{name} = {values[name]:.6g}" for name in one.inputs) if one.inputs else ""

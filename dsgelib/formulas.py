@@ -37,11 +37,10 @@ class Formula:
 
     def __init__(self, expr: sp.Basic) -> None:
         symbols = sorted(expr.free_symbols, key=str)
-        symbols = [symbol for symbol in symbols if isinstance(symbol, Steady) or not symbol.is_integer]
         self.expr, self.inputs = expr, [key(symbol) for symbol in symbols]
         self._function = compile_function(symbols, [expr])
 
-    def __call__(self, values: Values) -> np.float64:
+    def __call__(self, values: Mapping[str, Any]) -> Any:
         with np.errstate(all="ignore"):
             (result,) = self._function(*(values[name] for name in self.inputs))
         return np.float64(np.nan if np.iscomplexobj(result) else result)
@@ -70,3 +69,7 @@ def in_order(formulas: Mapping[str, Formula], known: Mapping[str, Any]) -> dict[
     except graphlib.CycleError as error:
         circle = " from ".join(reversed(error.args[1]))
         raise ModelError(f"These definitions go in a circle: {circle}. Give one of them a number.") from None
+
+
+def where(one: Formula, values: Values) -> str:
+    return " at " + listing(f"{name} = {values[name]:.6g}" for name in one.inputs) if one.inputs else ""

@@ -16,7 +16,7 @@ class Label:
     """
 
     meaning: str
-    range: tuple[float, float] | None = None
+    range: tuple[float, ...] | None = None
     unit: str | None = None
 
     def __post_init__(self) -> None:

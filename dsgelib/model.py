@@ -14,15 +14,16 @@ from .algebra.equation import Equation, as_statement, residual
 from .algebra.latex import typeset
 from .algebra.symbols import Dated
 from .calibration import Calibration
-from .formulas import number_or_formula
-from .inputs import known_name, listing, name_of
+from .formulas import Values, number_or_formula
+from .inputs import known_name, listing, name_of, whole_number
 from .labels import Label
 from .solution import Solution
-from .solvers import first_order
+from .solvers import first_order, meyer_gohde
 from .solvers.errors import FAILURES, Indeterminate, ModelError, NoStableSolution
 from .steady_state import SteadyState
 from .system import AtRest, System
 from .timing import by_name, written_out
+from .vintages import LONGEST_HORIZON, Vintages
 
 MOST_EQUATIONS = 2000
 
@@ -67,21 +68,26 @@ class Model:
         self.equations = _as_equations(equations)
         self.labels = {
             name_of(name): label if isinstance(label, Label) else Label(str(label))
-            for name, label in (labels or {}).items()
+            for name, label in _as_dict(labels, "labels").items()
         }
-        self._calibration = self._original = Calibration(calibration or {})
+        self._calibration = self._original = Calibration(_as_dict(calibration, "calibration"))
         if steady_state is not None and guess is not None:
             raise ModelError("Give steady_state= in closed form or a guess= to search from, not both.")
-        given = self._starting_values(steady_state if steady_state is not None else guess or {})
-        residuals = [written_out(self._calibration.without_targeted(residual(eq))) for eq in self.equations]
+        given = self._starting_values(steady_state if steady_state is not None else _as_dict(guess, "guess"))
+        self._vintages = Vintages()
+        residuals = [self._calibration.without_targeted(residual(equation)) for equation in self.equations]
+        residuals = [written_out(self._vintages.rewrite(expr)) for expr in residuals]
         self._system = system = System(residuals, first=list(given))
-        if missing := [name for name in system.parameters if name not in self._calibration.entries]:
+        needed = {*system.parameters, *self._vintages.parameters}
+        if missing := sorted(needed.difference(self._calibration.entries, self._vintages.names)):
             raise ModelError(f"No value for {listing(missing)}. Add it to calibration, or date it if it is a variable.")
         for name in self._calibration.steady_names():
             known_name(name, system.variables, "variable")
 
         positive = {value.name for value in sp.Tuple(*residuals).atoms(Dated) if value.is_positive}
-        self._steady = SteadyState(system, given, steady_state is not None, conditions or {}, positive, self._describe)
+        self._steady = SteadyState(
+            system, given, steady_state is not None, _as_dict(conditions, "conditions"), positive, self._describe
+        )
         self._steady.prepare(self._calibration.entries)
         self._point: AtRest | None = None
         self._solution: Solution | None = None
@@ -137,8 +143,11 @@ class Model:
         """
         return first_order.roots(self._linear())
 
-    def solve(self, order: int = 1) -> Solution:
+    def solve(self, order: int = 1, *, horizon: int | None = None) -> Solution:
         """Return the unique stable solution of the model linearised around its steady state.
+
+        With an infinite sum of old expectations, everyone counts as informed ``horizon`` periods after a shock.
+        Left out, that is when the weight of the uninformed has fallen to 1e-12.
 
         Raises
         ------
@@ -147,13 +156,29 @@ class Model:
         """
         if isinstance(order, bool) or order != 1:
             raise ModelError(f"order must be 1, not {order!r}: models are solved to first order.")
+        if horizon is not None:
+            if not self._vintages.names:
+                raise ModelError("horizon= applies only to a model with an infinite sum of old expectations.")
+            return self._solve(whole_number(horizon, "horizon", 1, LONGEST_HORIZON))
         if self._solution is None:
-            linear = self._linear()
-            with self._explained():
-                responses = first_order.solve(linear)
-            system = self._system
-            self._solution = Solution(system.variables, system.shocks, system.states, self._at_rest().levels, responses)
+            self._solution = self._solve(None)
         return self._solution
+
+    def _solve(self, horizon: int | None) -> Solution:
+        system, values, names = self._system, self._values(), self._vintages.names
+        uninformed = self._vintages.uninformed(values, horizon) if names else None
+        linear, levels = self._linear(), self._at_rest().levels
+        with self._explained():
+            if uninformed is None:
+                responses = first_order.solve(linear)
+            else:
+                shifted = [system.at_rest(levels, values | {name: np.float64(1)}).linear for name in names]
+                responses = meyer_gohde.solve(linear, shifted, uninformed)
+        return Solution(system.variables, system.shocks, system.states, levels, responses)
+
+    def _values(self) -> Values:
+        """Return the parameters, with nobody uninformed."""
+        return self._calibration.values() | dict.fromkeys(self._vintages.names, np.float64(0))
 
     def determinacy_map(self, /, **grids: Iterable[float]) -> pd.DataFrame:
         """Return the verdict at each pair of values of two parameters: the first along columns, the second down rows.
@@ -176,7 +201,7 @@ class Model:
     def _at_rest(self) -> AtRest:
         if self._point is None:
             with self._explained():
-                self._point = self._steady.find(self._calibration.values())
+                self._point = self._steady.find(self._values())
         return self._point
 
     def _linear(self) -> first_order.Linear:
@@ -204,7 +229,8 @@ class Model:
             names, advice = self._system.variables, ""
             if isinstance(error, Indeterminate):
                 forward = listing((names[n] for n in self._system.forward if n < len(names)), 8)
-                advice = f" Too little anchors expectations of {forward}; often policy reacts too weakly to inflation."
+                advice = f" Too little anchors expectations of {forward}"
+                advice += "; often policy reacts too weakly to inflation." if "pi" in names else "."
             elif isinstance(error, NoStableSolution):
                 states = listing((names[n] for n in self._system.states if n < len(names)), 8)
                 advice = f" Look for a persistence above 1 or an overreaction in {states}, or a stock dated too late."
@@ -221,6 +247,12 @@ class Model:
         more = f"\n\nand {len(self.equations) - 40} more equations" if len(self.equations) > 40 else ""
         values = ", ".join(f"{name} = {value:.6g}" for name, value in self._calibration.numbers.items())
         return f"{lines}{more}\n\n<pre style='white-space: normal'>{html.escape(values)}</pre>"
+
+
+def _as_dict(given: Any, argument: str) -> dict[Any, Any]:
+    if given is not None and not hasattr(given, "items"):
+        raise ModelError(f"{argument}= must be a dictionary or a Series, not a {type(given).__name__}.")
+    return {} if given is None else dict(given.items())
 
 
 def _as_equations(equations: Iterable[Any]) -> tuple[Equation, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .inputs import known_name, listing, whole_number
+from .solvers import spectrum
 from .solvers.errors import ModelError
 from .solvers.responses import Responses
 
@@ -76,12 +77,25 @@ class Solution:
         table[wanders] = 1
         return pd.DataFrame(table, index=self._variables, columns=pd.RangeIndex(1, lags + 1, name="lag"))
 
-    def correlations(self, variables: Iterable[str] | None = None) -> pd.DataFrame:
-        """Return the correlations between variables in the same period."""
+    def correlations(
+        self, variables: Iterable[str] | None = None, *, cycles: Iterable[str] = (), changes: Iterable[str] = ()
+    ) -> pd.DataFrame:
+        """Return the correlations between variables in the same period.
+
+        Each of ``cycles`` adds a row such as "cycle of y", for the Hodrick-Prescott cycle with smoothing 1600.
+        Each of ``changes`` adds one such as "change in pi", for the first difference.
+        """
         names, rows = self._with_finite_variance(variables)
-        std = self._std[rows]
-        table = _ratio(self._covariance[np.ix_(rows, rows)], np.outer(std, std))
-        return pd.DataFrame(table.clip(-1, 1), index=names, columns=names)
+        filters: list[spectrum.Filter] = [spectrum.unfiltered] * len(rows)
+        for words, wanted, kind in (("cycle of", cycles, spectrum.hp_cycle), ("change in", changes, spectrum.change)):
+            for name, row in zip(*self._with_finite_variance(wanted), strict=True):
+                names, rows, filters = [*names, f"{words} {name}"], [*rows, row], [*filters, kind]
+        if set(filters) <= {spectrum.unfiltered}:
+            covariance = self._covariance[np.ix_(rows, rows)]
+        else:
+            covariance = spectrum.covariances(self._stationary[0].of(rows), filters)
+        std = np.sqrt(covariance.diagonal().clip(0)) * (self._std[rows] > 0)
+        return pd.DataFrame(_ratio(covariance, np.outer(std, std)).clip(-1, 1), index=names, columns=names)
 
     def variance_shares(self, variables: Iterable[str] | None = None) -> pd.DataFrame:
         """Return the fraction of each variable's variance (rows) that each shock (columns) causes."""

@@ -6,8 +6,7 @@ import numpy as np
 import sympy as sp
 
 from .algebra.rewrite import steady
-from .calibration import where
-from .formulas import Formula, Values, formula, in_order
+from .formulas import Formula, Values, formula, in_order, where
 from .inputs import listing
 from .solvers import newton
 from .solvers.errors import ModelError, NoSteadyState
@@ -64,10 +63,19 @@ class SteadyState:
         return np.array([known[name] for name in self._keys])
 
     def _verified(self, values: Values) -> AtRest:
-        point = self._system.at_rest(self._levels(values), values)
-        if fault := self._fault(point):
+        point, fault = self._judged(self._levels(values), values)
+        if fault:
             raise NoSteadyState(f"The steady state given does not hold: {fault}. Check its formulas and the values.")
         return point
+
+    def _judged(self, levels: np.ndarray, values: Values) -> tuple[AtRest, str | None]:
+        """Return the equations at these levels, and what is wrong there."""
+        rounded = np.where(np.abs(levels) < 1e-13, 0.0, levels)  # rounding leaves 1e-17 where the answer is zero
+        point = self._system.at_rest(rounded, values)
+        if (fault := self._fault(point)) and (rounded != levels).any():
+            point = self._system.at_rest(levels, values)
+            fault = self._fault(point)
+        return point, fault
 
     def _searched(self, values: Values) -> AtRest:
         def evaluate(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -77,13 +85,9 @@ class SteadyState:
         faults = []
         for start, in_logs in self._starts(values):
             with np.errstate(all="ignore"):
-                levels = newton.search(evaluate, start, in_logs)
-            # Rounding leaves 1e-17 where the answer is zero.
-            for candidate in (np.where(np.abs(levels) < 1e-13, 0.0, levels), levels):
-                point = self._system.at_rest(candidate, values)
-                fault = self._fault(point) or self._drift(point)
-                if not fault:
-                    return point
+                point, fault = self._judged(newton.search(evaluate, start, in_logs), values)
+            if not (fault := fault or self._drift(point)):
+                return point
             faults.append(fault)
         raise NoSteadyState(
             f"No steady state was found: at the end of the search, {faults[0]}. "
@@ -94,8 +98,10 @@ class SteadyState:
         """Yield starting points, each with the variables to search for in logs."""
         defaults = [0.0] if self._system.is_linear else [1.0, 0.5, 0.1, 2.0, 0.0]
         guessed = np.array([name not in self._open for name in self._keys])
-        for default in defaults if self._open else defaults[:1]:
-            start = self._levels(values, default)
+        starts = [self._levels(values, default) for default in (defaults if self._open else defaults[:1])]
+        # From too little capital, Newton's method heads for the empty economy.
+        starts[1:1] = [] if self._system.is_linear else [starts[0] * np.where(starts[0] >= 1, n, 1) for n in (10, 1000)]
+        for start in starts:
             for in_logs in np.unique([self._positive, self._positive | guessed, np.ones_like(guessed)], axis=0):
                 yield start, in_logs & (start > 0)
 
@@ -113,7 +119,9 @@ class SteadyState:
         return None
 
     def _drift(self, point: AtRest) -> str | None:
-        """Catch a search that ran off towards infinity, where a steady drift is small beside the level."""
+        """Catch a search that ended in an empty economy, or so far out that a drift is small beside the level."""
+        for row in np.flatnonzero(~np.isfinite(point.slopes).all(axis=(1, 2))):
+            return f"a variable in {self._describe(int(row))} has collapsed to zero"
         slopes = np.nan_to_num(np.abs(point.slopes.sum(axis=1)))
         drifting = np.abs(point.residuals) > 1e-6 * (slopes @ np.maximum(np.abs(point.levels), 1)) + 1e-12
         for row in np.flatnonzero(drifting):

@@ -24,8 +24,12 @@ class System:
     def __init__(self, residuals: Sequence[sp.Expr], first: Sequence[str]) -> None:
         """Compile ``residuals``. Variables are listed as in ``first``, and then as they appear."""
         for number, expr in enumerate(residuals, start=1):
-            if unsupported := expr.atoms(AppliedUndef, sp.Integral, sp.Derivative):
-                raise ModelError(f"Equation {number} contains {min(unsupported, key=str)}. Write it out explicitly.")
+            if unsupported := expr.atoms(
+                AppliedUndef, sp.Integral, sp.Derivative, sp.sign, sp.Heaviside, sp.floor, sp.ceiling
+            ):
+                raise ModelError(
+                    f"Equation {number} contains {min(unsupported, key=str)}. Write it with smooth, explicit functions."
+                )
         residuals = [by_name(expr) for expr in residuals]
         found = dict.fromkeys(value.variable for expr in residuals for value in sorted(expr.atoms(Dated), key=str))
         self.shocks = [variable.name for variable in found if isinstance(variable, Shock)]
@@ -114,5 +118,5 @@ class AtRest:
         """Return each residual as a share of the size of its equation's terms, whatever their units."""
         with np.errstate(all="ignore"):
             slopes = np.nan_to_num(np.abs(self.slopes), posinf=0).sum(axis=1)
-            size = slopes @ np.where(np.abs(self.levels) < 1e-12, 1e-3, np.abs(self.levels))
+            size = slopes @ np.where(self.levels == 0, 1e-3, np.abs(self.levels))
             return np.where(self.residuals == 0, 0, np.nan_to_num(np.abs(self.residuals) / size, nan=np.inf))

@@ -35,12 +35,18 @@ def record():
 
 def sign_flips(expr):
     """Yield the expression with one additive term negated, at any depth, exponents included and dates left alone."""
+    if isinstance(expr, sp.MatrixBase):
+        for place in (place for place in np.ndindex(expr.shape) if expr[place] != 0):
+            flipped = expr.as_mutable()
+            flipped[place] *= -1
+            yield flipped.as_immutable()
+        return
     if isinstance(expr, Value) or not expr.args:
         return
     dates_or_limits = isinstance(expr, Expectation | sp.Sum | sp.Product | sp.Integral | sp.Derivative | sp.Subs)
     make = Equation if isinstance(expr, sp.Eq) else expr.func
     for n, part in enumerate(expr.args[:1] if dates_or_limits else expr.args):
-        lone_side = isinstance(expr, sp.Eq) and not part.is_Add and 0 not in expr.args
+        lone_side = isinstance(expr, sp.Eq) and not part.is_Add and not any(side == 0 * side for side in expr.args)
         for changed in [*([-part] if expr.is_Add or lone_side else []), *sign_flips(part)]:
             yield make(*expr.args[:n], changed, *expr.args[n + 1 :])
 

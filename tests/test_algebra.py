@@ -125,3 +125,19 @@ def test_names_stay_text():
     assert latex_name("kappa_pi") == r"\kappa_{\pi}" and latex_name("p_tilde", "t") == r"\tilde{p}_{t}"
     assert latex_name(r"a}\href{x}$") == r"\text{a href x }"
     assert "<script>" not in html_name("<script>_<b>")
+
+
+def test_first_order_condition_counts_only_real_members():
+    assert first_order_condition(Integral(log(c[j, t]), (j, 0, 1)), c[2, t]).lhs == 1 / c[2, t]
+    assert first_order_condition(Sum(beta**l * x[t + 2 * l] ** 2, (l, 0, oo)) + x[t + 1], x[t + 1]).lhs == 1
+
+
+def test_log_linearize_with_decimals_and_kinks():
+    assert log_linearize(Eq(x[t], beta * x[t - 1]), using=Eq(x.ss, 0.0)).lhs == x[t]
+    assert (
+        log_linearize(Eq(P[t], c[t] + k[t]), using=[Eq(P.ss, 0.8), Eq(c.ss, 0.7), Eq(k.ss, 0.1)]).lhs == 0.8 * P.hat[t]
+    )
+    with pytest.raises(ValueError, match="kink"):
+        log_linearize(Eq(P[t], sp.Max(1, c[t])), using=[Eq(P.ss, 1), Eq(c.ss, 1)])
+    with pytest.raises(TypeError, match="without dates"):
+        log_linearize(x[t], levels=[x[t]])

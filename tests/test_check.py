@@ -5,7 +5,7 @@ import sympy as sp
 from audit import sign_flips
 from sympy import Eq, Integral, Product, Sum, exp, log, oo
 
-from dsgelib import CheckFailed, E, check, exercise, misprint, parameters, shocks, t, variables
+from dsgelib import CheckFailed, E, check, exercise, misprint, parameters, shocks, t, variables, vec
 from dsgelib.algebra import steps
 from dsgelib.algebra.compare import compare
 
@@ -31,7 +31,18 @@ RIGHT = [
     ("at random points", Eq(log(c[t]), x[t] + a), Eq(c[t], exp(x[t] + a))),
     ("at random points", Eq(x[t], y[t]), Eq((x[t] - y[t]) ** 2, 0)),
     ("at random points", Eq(c[t], E[t](lam[t + 1]) ** (1 / a)), Eq(c[t] ** a, E[t](lam[t + 1]))),
-    ("at random points", E[t](eps[t + 1] ** 2), sp.S.One),
+    ("by algebra", 1 + a**2, E[t]((a * eps[t + 1] + eps[t + 2]) ** 2)),
+    ("by algebra", E[t](exp(a * eps[t + 1])), exp(a**2 / 2)),
+    ("by algebra", Eq(a * (1 - b), 1), Eq(a * x[t], x[t] + a * b * x[t])),
+    ("by algebra", Eq(x[t], 0), Eq(x[t], a * x[t])),
+    ("by algebra", E[t + 1](x[t + 2]), a * x[t + 1], [Eq(E[t](x[t + 1]), a * x[t])]),
+    ("by algebra", x[t + 2], a**2 * x[t], [Eq(x[t + l], a**l * x[t])]),
+    ("by algebra, finite case", Sum((l + 1) * b**l, (l, 0, oo)), 1 / (1 - b) ** 2),
+    (
+        "by algebra, finite case",
+        Sum(b**l * log(c[t + l] / c[t]), (l, 0, oo)),
+        Sum(b**l * log(c[t + l]), (l, 0, oo)) - log(c[t]) / (1 - b),
+    ),
     ("at random points", sp.Max(x[t], y[t]) + sp.Min(x[t], y[t]), x[t] + y[t]),
     ("at random points", Eq(log(V(c[t]).diff(c[t])), x[t]), Eq(V(c[t]).diff(c[t]), exp(x[t]))),
     ("by algebra, finite case", Eq(y[t], x[t] + b * E[t](y[t + 1])), None, [forward]),
@@ -42,6 +53,12 @@ RIGHT = [
     ("by algebra, finite case", Integral(y[t] + x[j, t], (j, 0, 1)), y[t] + Integral(x[j, t], (j, 0, 1))),
 ]
 WRONG = [
+    (Eq(a * x[t], 17 * x[t]), Eq(a * x[t], x[t] + a * b * x[t])),
+    (Sum(b**l * x[t + l], (l, 5, oo)), sp.S.Zero),
+    (Sum(b**l * x[t + l], (l, 0, 4)), Sum(b**l * x[t + l], (l, 0, oo))),
+    (Sum(x[j, t], (j, 4, N)), sp.S.Zero),
+    (sp.Max(c[t], sp.Rational(1, 100)), c[t]),
+    (sp.Max(x[t], -100), x[t]),
     (Eq(a, -b), Eq(a * c[t], b * c[t])),
     (Eq(a, 2), Eq(a, (c[t] ** b).diff(c[t]) * c[t] ** (1 - b))),
     (Eq(a * c.ss, 2 * c.ss), Eq(a * c.ss, c.ss)),
@@ -84,6 +101,16 @@ def test_wrong_claims_fail(case):
     assert not compare(*case).holds
 
 
+def test_matrix_identities_respect_the_order_of_factors():
+    A, B, X = sp.MatrixSymbol("A", 2, 2), sp.MatrixSymbol("B", 3, 3), sp.MatrixSymbol("X", 2, 3)
+    C = sp.MatrixSymbol("C", 2, 2)
+    for claim in (Eq(vec(A * X * B), sp.KroneckerProduct(B.T, A) * vec(X)), Eq(A * (C + A.I) * X, A * C * X + X)):
+        assert compare(claim).holds and not any(compare(flipped).holds for flipped in sign_flips(claim))
+    assert not compare(Eq(vec(A * X * B), sp.KroneckerProduct(B, A) * vec(X))).holds
+    assert not compare(Eq(A * C, C * A)).holds
+    assert compare(Eq(A, sp.eye(2).as_immutable()), Eq(sp.ImmutableMatrix([[1, 0], [0, 1]]), A)).holds
+
+
 def test_a_step_is_an_equation_and_a_failure_shows_the_difference():
     step = check(Eq(y[t], x[t] + z[t]), follows_from=Eq(x[t], y[t] - z[t]))
     assert isinstance(step, Eq) and step.rhs == x[t] + z[t] and sp.solve(step, z[t]) == [y[t] - x[t]]
@@ -104,6 +131,8 @@ def test_checks_that_could_not_fail_are_refused():
         check(x[t] - y[t])
     with pytest.raises(ValueError, match="x has no date"):
         check(Eq(y[t], x), follows_from=claim)
+    with pytest.raises(ValueError, match="c was declared twice"):
+        check(Eq(y[t], variables("c")[t]), follows_from=Eq(y[t], c[t]))
     with pytest.raises(TypeError):
         check("y = x", follows_from=claim)
     with pytest.raises(ValueError, match="does not converge"):

@@ -35,9 +35,8 @@ def tightening(**controls):
 
 
 def pixels(figure):
-    return np.asarray(Image.open(io.BytesIO(base64.b64decode(figure._dashboard.image.value.split(b",")[1])))).astype(
-        int
-    )
+    jpeg = base64.b64decode(bytes(figure._dashboard.image.value).split(b",")[1])
+    return np.asarray(Image.open(io.BytesIO(jpeg))).astype(int)
 
 
 def test_the_curves_drawn_are_the_solution_over_a_pale_start():
@@ -166,3 +165,15 @@ def test_a_slider_dragged_while_cells_run_corrupts_nothing():
     thread.join()
     assert all((picture == quiet).all() for picture in busy)
     assert figure.data["Output"][0] == pytest.approx(-0.197, abs=5e-4)
+
+
+def test_explore_offers_what_every_size_of_model_has():
+    sweep(explore(models.multicountry_rbc, countries=[1, 3], rho=(0, 0.99), shock="eps_1"))
+
+
+def test_curves_take_dates_and_several_series():
+    quarters = pd.period_range("2000Q1", periods=3, freq="Q")
+    panel = Lines("Dated", {"a": pd.Series([1, 2, 3], quarters), "b": pd.Series([3, 2, 1], quarters)})
+    assert panel.span == (2000, 2000.5) and panel.series() == ["a", "b"]
+    with pytest.raises(ValueError, match="use Bars"):
+        Lines("Named", {"a": 1})

@@ -49,6 +49,19 @@ def test_no_guess_is_needed_for_a_growth_model():
     assert_allclose(Model(GROWTH, VALUES).steady_state()[growth.variables], growth.steady_state(), rtol=1e-11)
 
 
+@pytest.mark.parametrize("guess", [{"k": 3}, {}])
+def test_the_search_does_not_settle_for_an_empty_economy(guess):
+    solow = Model([Eq(k[t], 0.2 * k[t - 1] ** 0.33 * exp(eps[t]) + 0.975 * k[t - 1])], guess=guess)
+    assert solow.steady_state()["k"] == pytest.approx(8 ** (1 / 0.67))
+
+
+def test_a_models_own_results_serve_as_input():
+    whole = parameters("n", integer=True)
+    again = Model(growth.equations, growth.parameters, guess=growth.steady_state())
+    assert_allclose(again.steady_state(), growth.steady_state())
+    assert Model([Eq(x[t], alpha)], {"n": 2, "alpha": 1 / whole}).steady_state()["x"] == 0.5
+
+
 def test_full_depreciation_has_the_brock_mirman_policy():
     model = growth.calibrate(delta=1)
     level, policy = model.steady_state(), model.solve().policy()

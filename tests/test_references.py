@@ -71,3 +71,11 @@ def test_standard_deviations(name, case):
 def test_first_order_simulations(name, case):
     (run,) = (run for run in case["simulations"] if run["order"] == 1)
     assert_close(build(name, case).solve().simulate(run["shocks"]), run["paths"], 1e-8)
+
+
+@cases_with("autocorr")
+def test_autocorrelations_and_filtered_correlations(name, case):
+    solution = build(name, case).solve()
+    assert_close(solution.moments()["autocorr"], case["autocorr"], 1e-9)
+    table = solution.correlations("pi", cycles="x", changes="pi").loc["cycle of x"]
+    assert_close(table.rename({"change in pi": "dpi"}), case["corr_hp_gap"], 1e-9)

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from .equation import Equation, as_statement, on_both_sides, residual
+from .equation import Equation, as_list, as_statement, on_both_sides, require_one_meaning, residual
 from .expectation import Expectation, is_known, spread
 from .rewrite import rename_bound, steady, substitute
 from .symbols import Dated, Variable
@@ -27,8 +27,9 @@ def first_order_condition(objective: Any, choice: sp.Expr) -> Equation:
     """
     objective = as_statement(objective)
     objective = objective.rhs if isinstance(objective, sp.Eq) else objective
-    if isinstance(choice, Variable):
-        raise ValueError(f"Give the choice a date: {choice}[t], not {choice}.")
+    if isinstance(choice, Variable) or not getattr(choice, "is_symbol", False):
+        raise ValueError(f"The choice must be one variable with a date, such as c[t], not {choice}.")
+    require_one_meaning(objective, choice)
     slope = _derivative(rename_bound(objective, choice.free_symbols), choice)
     if slope == 0:
         raise ValueError(f"The objective does not depend on {choice}. Check its name, its index and its date.")
@@ -68,7 +69,8 @@ def _derivative_of_total(total: sp.Sum | sp.Integral, choice: sp.Expr) -> sp.Exp
             for own, wanted in zip(value.args[1:], choice.args[1:], strict=True):
                 places.update(sp.solve(own - wanted, index, check=False) if own.has(index) else ())
     for place in places:
-        if not ((place - first).is_negative or (last - place).is_negative):
+        outside = (place - first).is_negative or (last - place).is_negative or place.is_integer is False
+        if isinstance(total, sp.Integral) or not outside:  # an index on the unit interval is only a name
             slope += _derivative(term.subs(index, place), choice) - in_every_term.subs(index, place)
     return slope
 
@@ -93,10 +95,12 @@ def log_linearize(statement: Any, *, using: Iterable[sp.Eq] = (), levels: Iterab
     >>> log_linearize(sp.Eq(y[t], c[t] + i[t]))
     Eq(y_hat[t]*y.ss, c_hat[t]*c.ss + i_hat[t]*i.ss)
     """
-    statement, using, levels, size = as_statement(statement), list(using), set(levels), sp.Dummy(real=True)
+    statement, using, levels, size = as_statement(statement), as_list(using), as_list(levels), sp.Dummy(real=True)
+    if not all(isinstance(variable, Variable) for variable in levels):
+        raise TypeError("levels= lists variables without dates or quotes, as in levels=[log_a].")
 
     def near_steady_state(value: Dated) -> sp.Expr:
-        if value.variable in levels or substitute(value.ss, *using) == 0:
+        if value.variable in levels or substitute(value.ss, *using).is_zero:
             return value.ss + size * (value - value.ss)
         return value.ss * sp.exp(size * Dated(value.variable.hat, *value.args[1:]))
 
@@ -106,9 +110,16 @@ def log_linearize(statement: Any, *, using: Iterable[sp.Eq] = (), levels: Iterab
         return slope.replace(Expectation, spread)
 
     at_rest = substitute(steady(statement), *using)
-    if isinstance(statement, sp.Eq) and residual(at_rest).is_number and residual(at_rest).is_nonzero:
+    if isinstance(statement, sp.Eq) and not _may_hold(at_rest):
         raise ValueError(f"The point given is not a steady state of this equation: there it reads {at_rest}.")
     linear = on_both_sides(first_order_term, statement)
-    if sp.Tuple(at_rest, linear).has(sp.nan, sp.zoo):
-        raise ValueError(f"{statement} has no finite slope at this steady state. Look for a log or a power of zero.")
+    branches = [(*call.args, 0)[:2] for call in statement.atoms(sp.Max, sp.Min, sp.Abs)]
+    at_kink = any(substitute(steady(one - other), *using).is_zero for one, other in branches)
+    if at_kink or sp.Tuple(at_rest, linear).has(sp.nan, sp.zoo):
+        raise ValueError(f"{statement} has no finite slope at this steady state. Look for a kink, or a log of zero.")
     return linear if isinstance(statement, sp.Eq) else at_rest + linear
+
+
+def _may_hold(equation: sp.Eq) -> bool:
+    gap = residual(equation)
+    return not (gap.is_number and gap.is_finite and abs(gap) > 1e-12 * (1 + abs(equation.lhs.as_coeff_Add()[0])))

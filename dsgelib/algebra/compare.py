@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from . import normal_form, sampling
-from .equation import as_statement, residual
+from . import matrices, normal_form, sampling
+from .equation import as_list, as_statement, require_one_meaning, residual
 from .finite import TOTALS, finite_cases
 from .rewrite import substitute
 from .symbols import Dated, Parameter, Value, Variable, t
@@ -24,7 +24,7 @@ class Verdict(NamedTuple):
 
 def compare(claim: Any, follows_from: Any = None, using: Iterable[sp.Eq] = ()) -> Verdict:
     """Compare two equations, two expressions, or the two sides of a lone equation."""
-    using = [using] if isinstance(using, sp.Eq) else list(using)
+    using = as_list(using)
     claim = substitute(as_statement(claim), *using)
     if follows_from is None:
         if not isinstance(claim, sp.Eq):
@@ -35,7 +35,11 @@ def compare(claim: Any, follows_from: Any = None, using: Iterable[sp.Eq] = ()) -
         claimed, derived = residual(claim), residual(premise)
         same = _equivalent if isinstance(claim, sp.Eq) or isinstance(premise, sp.Eq) else _equal
 
+    if isinstance(claimed, sp.MatrixExpr):
+        found = _equal_matrices(claimed, derived, either_way=same is _equivalent)
+        return Verdict(found is not None, found or "", claimed, derived)
     both = sp.Tuple(claimed, derived)
+    require_one_meaning(both)
     if undated := sorted(symbol.name for symbol in both.free_symbols if isinstance(symbol, Variable)):
         raise ValueError(f"{undated[0]} has no date. Write {undated[0]}[t], or {undated[0]}.ss for its steady state.")
     methods = set()
@@ -54,6 +58,16 @@ def _equal(left: sp.Expr, right: sp.Expr, /) -> str | None:
     return NUMBERS if sampling.agree_everywhere(*_with_example_functions(left, right)) else None
 
 
+def _equal_matrices(left: sp.MatrixExpr, right: sp.MatrixExpr, either_way: bool) -> str | None:
+    """Matrix equations count as the same only if terms were moved between their sides."""
+    if left.shape != getattr(right, "shape", None):
+        return None
+    differences = [left - right, left + right] if either_way else [left - right]
+    if any(map(matrices.is_zero_by_algebra, differences)):
+        return ALGEBRA
+    return NUMBERS + ", finite case" if any(map(matrices.is_zero_at_random_points, differences)) else None
+
+
 def _equivalent(claimed: sp.Expr, derived: sp.Expr, /) -> str | None:
     """Two equations are the same when each holds wherever the other does."""
     one, other = _with_example_functions(claimed, derived)
@@ -63,9 +77,8 @@ def _equivalent(claimed: sp.Expr, derived: sp.Expr, /) -> str | None:
             "Is it, or the claim, also listed in using=?"
         )
     unknowns = _unknowns(claimed, derived) or sp.Tuple(claimed, derived).free_symbols
-    left_over = [normal_form.lone_coefficient(expr, unknowns) for expr in (claimed, derived)]
-    if None not in left_over:  # the equations are about their coefficients after all
-        return _equivalent(*left_over) if unknowns else None
+    if coefficients := normal_form.lone_coefficients(claimed, derived, unknowns):
+        return _equivalent(*coefficients) if unknowns else None
     if normal_form.are_proportional(claimed, derived, unknowns):
         return ALGEBRA
     return NUMBERS if sampling.implies(other, one, unknowns) and sampling.implies(one, other, unknowns) else None

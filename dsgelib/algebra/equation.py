@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from .latex import typeset
+from .symbols import Variable
 
 
 class Equation(sp.Eq):
@@ -47,3 +48,18 @@ def on_both_sides(operation: Callable[[sp.Expr], sp.Expr], statement: Any) -> sp
 def residual(statement: sp.Basic) -> sp.Expr:
     """Return what a statement sets to zero. As in SymPy, a bare expression is set to zero itself."""
     return statement.lhs - statement.rhs if isinstance(statement, sp.Eq) else statement
+
+
+def as_list(one_or_many: Any) -> list[Any]:
+    return [one_or_many] if isinstance(one_or_many, sp.Basic | str) else list(one_or_many)
+
+
+def require_one_meaning(*exprs: sp.Basic) -> None:
+    """SymPy takes ``c`` and a positive ``c`` for two symbols, although they print alike."""
+    symbols = {symbol for symbol in sp.Tuple(*exprs).atoms(sp.Symbol) if not symbol.is_Dummy}
+    names = [(symbol.name, isinstance(symbol, Variable)) for symbol in symbols]
+    for name, _ in sorted(name for name in names if names.count(name) > 1):
+        raise ValueError(
+            f"{name} was declared twice, in different ways, and both are in use here. "
+            "Keep one declaration, and run the cells below it again."
+        )

@@ -29,11 +29,13 @@ def finite_cases(*exprs: sp.Expr) -> list[list[sp.Expr]]:
     }
     lags = set().union(*(dated.date.free_symbols for dated in whole.atoms(Dated, Expectation))) - {t}
     free = sorted((counts | lags) & whole.free_symbols, key=sp.default_sort_key)
+    limits = [bound for total in whole.atoms(sp.Sum, sp.Product) for limit in total.limits for bound in limit[1:]]
+    beyond = max((abs(bound) - 1 for bound in limits if bound.is_Integer and bound), default=0)
     cases = []
-    for first in (MEMBERS, MEMBERS - 1) if free else (MEMBERS,):
-        case = [expr.subs({symbol: first + n for n, symbol in enumerate(free)}) for expr in exprs]
-        reach = REACH + max((abs(offset) for offset in _offsets(sp.Tuple(*case)) if offset.is_number), default=0)
-        cases.append([_write_out(expr, reach) for expr in case])
+    for less in (0, 1) if free or sp.oo in limits else (0,):  # a claim that fits only one case fails the other
+        case = [expr.subs({symbol: MEMBERS + beyond - less + n for n, symbol in enumerate(free)}) for expr in exprs]
+        furthest = max((abs(offset) for offset in _offsets(sp.Tuple(*case)) if offset.is_number), default=0)
+        cases.append([_write_out(expr, REACH + beyond - less + furthest) for expr in case])
     return cases
 
 
@@ -57,6 +59,8 @@ def _write_out(expr: sp.Expr, reach: int) -> sp.Expr:
         over_members = any(index in value.args[1:] for value in term.free_symbols)
         if over_members and (first, last) == (0, 1):
             return sp.Add(*(mass * at(kind) for kind, mass in enumerate(MASSES, start=1)))
+        if over_members:
+            raise ValueError(f"An integral over firms must run from 0 to 1. Write {expr} as shares of such integrals.")
         return _evaluated(expr)
     if first.is_Integer and last.is_Integer:
         return (sp.Add if isinstance(expr, sp.Sum) else sp.Mul)(*map(at, range(first, last + 1)))
@@ -85,22 +89,24 @@ def infinite_sum(term: sp.Expr, index: sp.Symbol, first: sp.Expr) -> sp.Expr:
 
 
 def _evaluated(total: sp.Expr) -> sp.Expr:
-    result = total.doit()
-    if isinstance(result, sp.Piecewise):
-        result = result.args[0].expr  # the branch on which it converges
+    result = total.doit().replace(sp.Piecewise, lambda converges, *_: converges.expr)
     if result.has(*TOTALS):
         raise ValueError(f"Found no finite case or closed form for {total}. Give it numbers for limits.")
     return result
 
 
 def additive_pieces(expr: sp.Expr) -> list[sp.Expr]:
-    """Split an expression into terms, opening brackets and expectations but not powers."""
+    """Split an expression into terms, opening brackets, squares, logs of products and expectations."""
     if not expr.has(Dated):
         return [expr]
     if expr.is_Add:
         return [piece for term in expr.args for piece in additive_pieces(term)]
     if expr.is_Mul:
         return [sp.Mul(*factors) for factors in itertools.product(*map(additive_pieces, expr.args))]
+    if expr.is_Pow and expr.base.is_Add and expr.exp in (2, 3):
+        return additive_pieces(sp.expand_multinomial(expr, deep=False))
+    if isinstance(expr, sp.log) and (opened := sp.expand_log(expr, deep=False, force=True)).is_Add:
+        return additive_pieces(opened)
     if isinstance(expr, Expectation):
         return [Expectation(piece, expr.date) for piece in additive_pieces(expr.inside)]
     return [expr]

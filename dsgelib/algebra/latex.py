@@ -41,6 +41,7 @@ def typeset(statement: sp.Basic, margin: str = "") -> str:
 
 def _width(latex: str) -> float:
     """Estimate the printed width in characters."""
+    latex = re.sub(r"\\begin\{matrix\}(.*?)(\\\\.*?)?\\end\{matrix\}", r"\1", latex)  # the first row will do
     latex = re.sub(r"\\color\{.*?\}|\\(left|right|mathit|mathbb|hat|bar|tilde|text|small|big|Big)(?![a-z])", "", latex)
     latex = re.sub(r"\\(?!frac)[A-Za-z]+", "x", latex)
     groups: list[list[float]] = [[]]
@@ -119,6 +120,16 @@ def _term_order(term: sp.Expr) -> tuple[Any, ...]:
     )
 
 
+def _ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
+    if isinstance(expr, sp.MatrixExpr):  # long products first, like a polynomial
+        return sorted(sp.Add.make_args(expr), key=lambda term: (str(term)[0] == "-", -sp.count_ops(term), str(term)))
+    terms = sorted(sp.Add.make_args(expr), key=_term_order)
+    constants = [term for term in terms if not term.has(Dated)]
+    if constants and constants[0].as_coeff_Mul()[0].is_negative:  # x - 1, but 1 - x
+        return terms[len(constants) :] + sorted(constants, key=lambda term: bool(term.is_number))
+    return terms
+
+
 def _factor_order(factor: sp.Expr) -> tuple[Any, ...]:
     """Put parameters before steady states before variables, and within each, symbols before brackets."""
     base = factor.base if factor.is_Pow else factor
@@ -140,16 +151,15 @@ def _side_by_side(texts: Iterable[str]) -> str:
 class _Textbook(LatexPrinter):
     def pieces(self, expr: sp.Expr) -> list[str]:
         """Return the signed terms of a sum, in order."""
-        terms = sorted(sp.Add.make_args(expr), key=_term_order)
-        constants = [term for term in terms if not term.has(Dated)]
-        if constants and constants[0].as_coeff_Mul()[0].is_negative:  # x - 1, but 1 - x
-            terms = terms[len(constants) :] + sorted(constants, key=lambda term: bool(term.is_number))
-        texts = [self._print(term) for term in terms]
+        texts = [self._print(term) for term in _ordered_terms(expr)]
         lead = next((n for n, text in enumerate(texts) if not text.startswith("-")), 0)
         first, *rest = texts[lead], *texts[:lead], *texts[lead + 1 :]
         return [first, *("- " + text[1:].lstrip() if text.startswith("-") else "+ " + text for text in rest)]
 
     def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
+        return " ".join(self.pieces(expr))
+
+    def _print_MatAdd(self, expr: sp.MatAdd) -> str:
         return " ".join(self.pieces(expr))
 
     def _bracketed(self, expr: sp.Expr) -> str:

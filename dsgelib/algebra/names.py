@@ -10,6 +10,7 @@ _LETTERS = (
 )
 _GREEK = dict(zip(_LETTERS.split(), "αβγδϵζηθικλμνξπρστυϕχψωφεℓΓΔΘΛΞΠΣΦΨΩ", strict=True))
 _ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304"}
+_RAISED = {"star": "*", "plus": "+"}
 _SHORT = {"lam": "lambda", "eps": "varepsilon"}
 # Names that the literature writes with a superscript. Any name can ask for one with two underscores.
 _SUPERSCRIPTED = {"rk": "r__k", "yf": "y__f", "R_n": "R__n"}
@@ -34,8 +35,8 @@ def _parts(name: str) -> _Parts:
     for underscores, word in rest:
         if word in _ACCENTS:
             parts.accents.append(word)
-        elif word == "star":
-            parts.above.append("*")
+        elif word in _RAISED:
+            parts.above.append(_RAISED[word])
         else:
             (parts.above if len(underscores) > 1 else parts.below).append(word)
     return parts
@@ -50,7 +51,9 @@ def _latex_word(word: str) -> str:
     word = _SHORT.get(word, word)
     if word in _GREEK:
         return "\\" + word
-    if word != "*" and not word.isalnum():
+    if word in _RAISED.values() or re.fullmatch(r"[a-z][+-]\d+", word):
+        return word
+    if not word.isalnum():
         return latex_text(word)
     return rf"\mathit{{{word}}}" if len(word) > 1 and not word.isdigit() else word
 

@@ -7,6 +7,7 @@ this is quick and always ends. What it fails to prove is left to the numerical t
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache, reduce
+from typing import Any
 
 import sympy as sp
 
@@ -26,10 +27,14 @@ def is_zero(expr: sp.Expr, unknowns: set[sp.Expr]) -> bool:
     return not _numerator(expr, unknowns)
 
 
-def lone_coefficient(expr: sp.Expr, unknowns: set[sp.Expr]) -> sp.Expr | None:
-    """Return what must be zero for the expression to be, if the unknowns cancel or only scale it."""
-    single = _positive_term(_numerator(expr, unknowns))
-    return single[1] if single else None
+def lone_coefficients(first: sp.Expr, second: sp.Expr, unknowns: set[sp.Expr]) -> tuple[sp.Expr, sp.Expr] | None:
+    """Return two equations' coefficients if they matter: ``a*x = b*x`` says ``a = b``, but ``x = 0`` does not."""
+    one, other = _numerator(first, unknowns), _numerator(second, unknowns)
+    if len(one) == len(other) == 1:
+        ((term, value),), (other_value,) = one.items(), other.values()
+        if not value.is_number or all(base.is_positive for base, _ in term):
+            return value, other_value
+    return None
 
 
 def are_proportional(first: sp.Expr, second: sp.Expr, unknowns: set[sp.Expr]) -> bool:
@@ -93,19 +98,34 @@ def _expect(term: Monomial, value: sp.Expr, date: sp.Expr, unknowns: set[sp.Expr
     outside = {frozenset(known): value}
     for base, power in random:
         others = [pair for pair in random if pair[0] != base]
-        if power != 1:
-            continue
-        if isinstance(base, Expectation) and all(is_known(other, base.date) for other, _ in others):
+        if isinstance(base, Expectation) and power == 1 and all(is_known(other, base.date) for other, _ in others):
             iterated = Expectation(_product(others) * base.inside, date)
             return _multiply(outside, _expand(iterated, unknowns))
-        if _is_shock(base) and all(_is_shock(other) or is_known(other, base.date - 1) for other, _ in others):
-            return {}
+        shock, moment = _shock_in(base), _normal_moment(base, power)
+        if moment is not None and all(_is_independent(other, shock, date) for other, _ in others):
+            return _multiply(outside, _expect(frozenset(others), moment, date, unknowns))
     expected = [(Expectation(_product(random), date), sp.S.One)] if random else []
     return _multiply(outside, {_monomial(expected): sp.S.One})
 
 
-def _is_shock(expr: sp.Expr) -> bool:
-    return isinstance(expr, Dated) and isinstance(expr.variable, Shock)
+def _shock_in(base: sp.Expr) -> Dated | None:
+    """Return the shock, if this is one or its exponential."""
+    inside = base.args[0] if isinstance(base, sp.exp) else base
+    return inside if isinstance(inside, Dated) and isinstance(inside.variable, Shock) else None
+
+
+def _normal_moment(base: sp.Expr, power: sp.Expr) -> sp.Expr | None:
+    if _shock_in(base) is None:
+        return None
+    if isinstance(base, sp.exp):
+        return sp.exp(power**2 / 2)
+    return (sp.S.Zero if power.is_odd else sp.factorial2(power - 1)) if power.is_Integer and power > 0 else None
+
+
+def _is_independent(base: sp.Expr, shock: Any, date: sp.Expr) -> bool:
+    return bool((shock.date - date).is_positive) and (
+        _shock_in(base) not in (None, shock) or is_known(base, shock.date - 1)
+    )
 
 
 def _positive_term(form: Form) -> tuple[Monomial, sp.Expr] | None:

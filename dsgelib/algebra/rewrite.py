@@ -7,9 +7,9 @@ from typing import Any
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
-from .equation import as_statement, on_both_sides
-from .expectation import Expectation
-from .symbols import Dated, Value, t
+from .equation import as_statement, on_both_sides, require_one_meaning
+from .expectation import Expectation, spread
+from .symbols import Dated, Value, Variable, t
 
 
 class _ExpectationOperator:
@@ -70,24 +70,38 @@ def substitute(statement: Any, *equations: sp.Eq) -> sp.Basic:
     for equation in equations:
         if not isinstance(as_statement(equation), sp.Eq):
             raise TypeError(f"Only an equation can be substituted. Write Eq(what to replace, {equation}).")
+        if isinstance(equation.lhs, Variable):
+            raise ValueError(f"{equation.lhs} has no date. Write Eq({equation.lhs}[t], ...).")
+        require_one_meaning(as_statement(statement), equation)
         statement = on_both_sides(partial(_replace, old=equation.lhs, new=equation.rhs), statement)
     return statement
 
 
 def _replace(expr: sp.Expr, old: sp.Expr, new: sp.Expr) -> sp.Expr:
+    if isinstance(old, Expectation) and spread(*old.args) == old:
+        expr = expr.replace(Expectation, spread)  # to find E[t](x) in E[t](a*x + y)
     if not isinstance(old, Value):
-        return expr.subs(old, new)
+        dates = [{value.date for value in part.atoms(Dated)} for part in (expr, old)]
+        shifts = sorted({its - mine for its in dates[0] for mine in dates[1]} | {sp.S.Zero}, key=str)
+        marks = [sp.Dummy() if new.is_commutative else new for _ in shifts]  # so that nothing is replaced twice
+        found = [(old.subs(t, t + shift), mark) for shift, mark in zip(shifts, marks, strict=True)]
+        expr = expr.xreplace(dict(found)).subs(found)  # only the first reaches terms with a summation index
+        return expr.xreplace({mark: new.subs(t, t + shift) for shift, mark in zip(shifts, marks, strict=True)})
     rules = {}
     for value in expr.atoms(type(old)):
         if value.variable != old.variable or len(value.index) != len(old.index):
             continue
         renamed = {mine: its for mine, its in zip(old.index, value.index, strict=True) if mine != its}
         if all(index.is_Symbol for index in renamed):
-            if isinstance(old, Dated):
+            if isinstance(old, Dated) and (old.date - t).is_Symbol:  # a formula for x[t + l], for any l
+                renamed[old.date - t] = value.date - t
+            elif isinstance(old, Dated):
                 renamed[t] = t + value.date - old.date
             brought_in = set().union(*(its.free_symbols for its in renamed.values()))
             rules[value] = rename_bound(new, brought_in | set(renamed)).xreplace(renamed)
-    return expr.xreplace(rules)
+    # A derivative in c[t] must become one evaluated at the replacement, which only subs knows how to write.
+    slopes = {slope: slope.subs(rules) for slope in expr.atoms(sp.Derivative)}
+    return expr.xreplace(rules | slopes)
 
 
 def rename_bound(expr: sp.Expr, taken: set[sp.Symbol]) -> sp.Expr:

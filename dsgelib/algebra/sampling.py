@@ -38,7 +38,9 @@ _ELEMENTWISE: dict[type, Callable[[Any, Any], Any]] = {
 class _Point:
     """Random values for all symbols. Axis 0 is left for trial values; each further axis is one fork."""
 
-    def __init__(self, symbols: list[sp.Expr], forks: list[int], random: np.random.Generator, plain: bool) -> None:
+    def __init__(
+        self, symbols: list[sp.Expr], forks: list[int], random: np.random.Generator, plain: bool, far: bool
+    ) -> None:
         self.forks = forks
         branches = 4 if len(forks) < 3 else 3 if len(forks) < 6 else 2
         self.odds = [
@@ -53,6 +55,8 @@ class _Point:
             value = random.uniform(0.15, 0.85, shape)
             if not plain and random.random() < 0.35:
                 value = 1 / value
+            if far and random.random() < 0.5:
+                value = value * 10 ** random.uniform(-4, 4)
             if symbol.is_negative or (not plain and not symbol.is_nonnegative and random.random() < 0.3):
                 value = -value
             precise = _to_precise(value)
@@ -96,6 +100,10 @@ class _Point:
         return all(np.isfinite(self.evaluate(expr, False, *move)).all() for expr in exprs)
 
 
+def _has_kink(expr: sp.Basic) -> bool:
+    return expr.has(sp.Abs, sp.Max, sp.Min)
+
+
 def _has_sign(symbol: sp.Expr) -> bool:
     return bool(symbol.is_nonnegative or symbol.is_negative)
 
@@ -122,12 +130,15 @@ def _points(*exprs: sp.Expr) -> Iterator[_Point]:
         symbols.append(t)  # a trend
     forks = sorted({int(part.date - t) for part in whole.atoms(Expectation)})
     random = np.random.default_rng(0)
-    return (_Point(symbols, forks, random, plain=attempt % 4 == 0) for attempt in range(ATTEMPTS))
+    return (
+        _Point(symbols, forks, random, plain=attempt % 4 == 0, far=_has_kink(whole) and attempt % 2 == 1)
+        for attempt in range(ATTEMPTS)
+    )
 
 
 def agree_everywhere(left: sp.Expr, right: sp.Expr) -> bool:
     """Say whether two expressions are equal at random points where both are real."""
-    wanted = POINTS * (8 if sp.Tuple(left, right).has(sp.Abs, sp.Max, sp.Min) else 2)  # a kink has two sides
+    wanted = POINTS * (8 if _has_kink(sp.Tuple(left, right)) else 2)  # a kink has two sides
     agreed = 0
     for point in _points(left, right):
         if point.is_in_domain((left, right)):

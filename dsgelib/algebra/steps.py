@@ -29,11 +29,11 @@ class Step(ShownWhenMade, Equation):
 
 
 def _present(statement: sp.Basic, paper: str | None, note: str, colour: str) -> sp.Basic:
-    tag = rf"\quad {latex_text(paper)}" if paper else ""
+    tag = rf"\quad {latex_text(str(paper))}" if paper else ""
     margin = rf"{tag} \quad {{\color{{{colour}}} \small {latex_text(note)}}}"
     bundle = {
         "text/latex": f"$\\displaystyle {typeset(statement, margin)}$",
-        "text/plain": "  ".join(filter(None, [str(statement), paper, note])),
+        "text/plain": "  ".join(filter(None, [str(statement), paper and str(paper), note])),
     }
     if not isinstance(statement, sp.Eq):
         show(bundle)
@@ -100,7 +100,7 @@ def _explain(verdict: Verdict, equations: bool) -> str:
     return (
         f"The claim does not say the same as what it should follow from.\n  claimed:    0 = {claimed}\n"
         f"  derived:    0 = {derived}\n  difference: {difference}\n"
-        "Look for a wrong sign or date. If you divided by a variable, declare it with positive=True."
+        "Look for a wrong sign or date. If you divided by a variable, add positive=True where it is declared."
     )
 
 

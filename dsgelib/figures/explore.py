@@ -6,8 +6,10 @@ from typing import Any
 from ..inputs import known_name
 from ..labels import UNITS
 from ..solvers.errors import ModelError
+from .controls import make_control
 from .live import LiveFigure, live
 from .panels import Lines
+from .subject import defaults, require_model
 
 MOST_PANELS = 12
 
@@ -44,7 +46,12 @@ def explore(
     >>> print(f"{figure.data['Output'][0]:.3f}")
     -0.197
     """
-    first = model() if callable(model) else model
+    specs = {**(controls or {}), **more_controls}
+    first = model
+    if callable(model):  # offer what the first choice of each option has, such as the countries of the smallest world
+        options = {name: make_control(name, specs[name], None, None) for name in defaults(model) if name in specs}
+        first = model(**{name: control.start for name, control in options.items()})
+    require_model(first)
     labels = first.labels
     if show is None:
         show = sorted(first.variables, key=lambda name: list(labels).index(name) if name in labels else len(labels))
@@ -56,7 +63,6 @@ def explore(
     if not shocks:
         raise ModelError("This model has no shock to respond to. Declare one with shocks() and add it to an equation.")
 
-    specs = {**(controls or {}), **more_controls}
     specs = specs or dict([(name, label) for name, label in labels.items() if label.range][:4])
     if len(shocks) > 1:
         specs["shock"] = {f"{name}: {labels[name].meaning}" if name in labels else name: name for name in shocks}

@@ -35,7 +35,7 @@ class Marks(Artist):
 
     def draw(self, renderer: Any) -> None:
         assert self.axes is not None
-        to_pixels, frame = self.axes.transData.get_affine().frozen(), self.axes.bbox.frozen()
+        to_pixels, frame = Affine2D(self.axes.transData.get_matrix()), self.axes.bbox.frozen()
         for mark in self.items:
             style, placed = renderer.new_gc(), to_pixels
             if mark.at is None:

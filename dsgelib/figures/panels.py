@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..solvers.qz import STABLE_BELOW
+
 if TYPE_CHECKING:
     from .pen import Pen
 
@@ -19,7 +21,8 @@ class Panel:
 
     def __init__(self, title: str, data: Any, x: str = "", y: str = "") -> None:
         self.title, self.x, self.y = str(title), str(x), str(y)
-        self.data = data if isinstance(data, pd.Series | pd.DataFrame) else pd.Series(data)
+        several = np.ndim(next(iter(data.values()), 0)) > 0 if isinstance(data, dict) else np.ndim(data) > 1
+        self.data = pd.DataFrame(data) if several else pd.Series(data)
         if self.data.empty:
             raise ValueError(f"The panel {self.title!r} has no numbers to show.")
 
@@ -70,7 +73,7 @@ class Lines(Panel):
         dot: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(title, data, x, y)
-        self._places, self._curves = self.data.index.to_numpy(float), super().numbers()
+        self._places, self._curves = _positions(self.data.index, self.title), super().numbers()
         self.limits, self.dot, self.span = limits, dot, span or (self._places.min(), self._places.max())
         self._require_finite()
 
@@ -210,6 +213,46 @@ class Map(Panel):
             pen.boxes(across[first], across[last], up[rows], up[rows + 1], pen.region_colour(kind))
         for panel in filter(None, (start, self)):
             pen.dots(*panel.point, pale=panel is not self)
+
+
+class Roots(Panel):
+    """Roots in the complex plane, with the unit circle. One beyond ``reach`` sits on the edge of the picture."""
+
+    def __init__(self, title: str, roots: Any, *, reach: float = 2.5) -> None:
+        roots = np.atleast_1d(np.asarray(roots, complex))
+        super().__init__(title, pd.DataFrame({"real": roots.real, "imaginary": roots.imag}), "real", "imaginary")
+        self.reach = reach
+
+    def series(self) -> list[str]:
+        return ["stable root", "explosive root"]
+
+    def frame(self) -> tuple[Any, ...]:
+        return type(self), self.title, self.reach
+
+    def draw_frame(self, pen: "Pen") -> None:
+        pen.horizontal_axis(-self.reach, self.reach)
+
+    def draw_marks(self, pen: "Pen", start: "Roots | None") -> None:
+        height = self.reach * pen.axes.bbox.height / pen.axes.bbox.width  # so that the circle is round
+        pen.vertical_axis([], (-height, height))
+        angles = np.linspace(0, 2 * np.pi, 100)
+        pen.line(np.cos(angles), np.sin(angles), "", pale=True)
+        for panel in filter(None, (start, self)):
+            real, imaginary = panel.numbers().T
+            stable = np.hypot(real, imaginary) < STABLE_BELOW
+            real, imaginary = real.clip(-self.reach, self.reach), imaginary.clip(-height, height)
+            for name, chosen in zip(self.series(), (stable, ~stable), strict=True):
+                pen.dots(real[chosen], imaginary[chosen], panel is not self, name)
+
+
+def _positions(index: pd.Index, title: str) -> np.ndarray:
+    """Return an index as numbers, with dates as years."""
+    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    if isinstance(dates, pd.DatetimeIndex):
+        return np.asarray(dates.year + (dates.month - 1 + (dates.day - 1) / 31) / 12, float)
+    if not pd.api.types.is_numeric_dtype(index):
+        raise ValueError(f"The curves of {title!r} need numbers or dates as their index. For names, use Bars.")
+    return index.to_numpy(float)
 
 
 def _edges(centres: np.ndarray) -> np.ndarray:

@@ -18,14 +18,16 @@ class Subject:
         specs = {name_of(name): spec for name, spec in specs.items()}
         self._picture, self._source = picture, model
         self._built: dict[tuple[Any, ...], Any] = {}
-        options = _defaults(model) if callable(model) else {}
-        arguments = dict(list(_defaults(picture).items())[model is not None :])
+        options = defaults(model) if callable(model) else {}
+        arguments = dict(list(defaults(picture).items())[model is not None :])
         self.options = [name for name in specs if name in options]
         self.arguments = [name for name in specs if name in arguments]
 
         controls = {name: make_control(name, specs[name], options[name], None) for name in self.options}
         first = self._uncalibrated({name: control.start for name, control in controls.items()})
         members = [] if first is None else list(first.values()) if isinstance(first, Mapping) else [first]
+        for member in members:
+            require_model(member)
         labels = {name: label for member in reversed(members) for name, label in member.labels.items()}
         starts = {name: value for member in reversed(members) for name, value in member.parameters.items()}
         self.parameters = [name for name in specs if name in starts and name not in options]
@@ -65,6 +67,11 @@ class Subject:
             yield panel
 
 
-def _defaults(function: Callable[..., Any]) -> dict[str, Any]:
+def require_model(model: Any) -> None:
+    if not hasattr(model, "calibrate"):
+        raise TypeError(f"A figure needs a model, which it solves itself, not a {type(model).__name__}.")
+
+
+def defaults(function: Callable[..., Any]) -> dict[str, Any]:
     arguments = inspect.signature(function).parameters.values()
     return {one.name: None if one.default is one.empty else one.default for one in arguments}

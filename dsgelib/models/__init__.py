@@ -2,5 +2,7 @@
 
 from .calvo_nk import calvo_nk
 from .multicountry_rbc import multicountry_rbc
+from .sticky_information import sticky_information
+from .sticky_price import hybrid, sticky_price
 
-__all__ = ["calvo_nk", "multicountry_rbc"]
+__all__ = ["calvo_nk", "hybrid", "multicountry_rbc", "sticky_information", "sticky_price"]

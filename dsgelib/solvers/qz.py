@@ -18,12 +18,15 @@ def is_stable(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.abs(a) < STABLE_BELOW * np.abs(b)
 
 
+def ratios(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.divide(a, b, out=np.full(len(a), np.inf, complex), where=np.abs(b) > ROUNDING * np.abs(a))
+
+
 def roots(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Return the growth factors of the system by rising modulus. A static equation gives an infinite one."""
     if not left.size:
         return np.zeros(0, complex)
-    a, b = linalg.eigvals(right, left, homogeneous_eigvals=True)
-    values = np.divide(a, b, out=np.full(len(a), np.inf, complex), where=np.abs(b) > ROUNDING * np.abs(a))
+    values = ratios(*linalg.eigvals(right, left, homogeneous_eigvals=True))
     return values[np.lexsort((values.imag, np.abs(values).round(10)))]
 
 
@@ -32,7 +35,6 @@ def stable_rule(left: np.ndarray, right: np.ndarray, given: int, select: Selecti
 
     The first ``given`` elements of ``w`` are predetermined; the others are free to jump.
     """
-    free = len(left) - given
     if not left.size:
         return np.zeros((0, 0))
     dependent = ModelError("The equations do not determine every variable: one repeats what the others say.")
@@ -43,19 +45,27 @@ def stable_rule(left: np.ndarray, right: np.ndarray, given: int, select: Selecti
     if np.any(np.hypot(np.abs(a), np.abs(b)) < ROUNDING * max(np.abs(left).max(), np.abs(right).max(), ROUNDING)):
         raise dependent
 
-    # Blanchard and Kahn: each explosive root must be switched off by one variable that can jump.
-    explosive = len(a) - np.count_nonzero(select(a, b))
+    require_count(len(a) - np.count_nonzero(select(a, b)), len(a) - given)
+
+    # The first columns of z span the stable paths. One of them must start from any predetermined values.
+    from_given, to_free = z[:given, :given], z[given:, :given]
+    require_rank(from_given)
+    return np.linalg.solve(from_given.T, to_free.T).T
+
+
+def require_count(explosive: int | np.integer, free: int) -> None:
+    """Blanchard and Kahn: each explosive root must be switched off by one variable that can jump."""
     count = f"Explosive roots: {explosive}. Variables that can jump to offset them: {free}."
     if explosive < free:
         raise Indeterminate(f"Many stable paths fit the equations, so beliefs can be self-fulfilling. {count}")
     if explosive > free:
         raise NoStableSolution(f"Every path explodes: nothing can bring the economy back after a shock. {count}")
 
-    # The first columns of z span the stable paths. One of them must start from any predetermined values.
-    from_given, to_free = z[:given, :given], z[given:, :given]
-    if given and linalg.svdvals(from_given, check_finite=False).min() < ROUNDING * 100:
+
+def require_rank(block: np.ndarray) -> None:
+    """The block, cut from vectors of unit length, must be invertible."""
+    if block.size and np.linalg.svd(block, compute_uv=False).min() < 100 * ROUNDING:
         raise NoStableSolution(
             "Paths explode although the count of roots is right (the rank condition fails): "
-            f"the variables that can jump have no hold on the part of the economy that explodes. {count}"
+            "the variables that can jump have no hold on the part of the economy that explodes."
         )
-    return np.linalg.solve(from_given.T, to_free.T).T

@@ -1,0 +1,23 @@
+"""The data that ship with the course. README.md beside this file gives their source and licence."""
+
+from importlib.resources import files
+
+import pandas as pd
+
+
+def us_quarterly() -> pd.DataFrame:
+    """Return US series from 1959Q1 to 2009Q3, on a quarterly index. They come from FRED and are in the public domain.
+
+    ``realgdp``, ``realcons`` and ``realinv`` are output, consumption and investment in billions of 2005 dollars a year.
+    ``m1`` (billions of dollars), ``cpi`` (1982-84 = 100) and ``pop`` (millions) are at the end of the quarter.
+    ``tbilrate`` is the three-month Treasury bill rate, in per cent a year.
+
+    Examples
+    --------
+    >>> us_quarterly().shape
+    (203, 7)
+    """
+    with files(__name__).joinpath("us_quarterly.csv").open("rb") as file:
+        table = pd.read_csv(file)
+    quarters = pd.PeriodIndex.from_fields(year=table.pop("year"), quarter=table.pop("quarter"), freq="Q")
+    return table.set_axis(quarters.rename("quarter"))

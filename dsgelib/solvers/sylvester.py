@@ -1,0 +1,13 @@
+"""The linear matrix equation that gives the response to exogenous variables."""
+
+import numpy as np
+
+from .errors import NoStableSolution
+
+
+def solve(now: np.ndarray, later: np.ndarray, persistence: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Return X in ``now @ X + later @ X @ persistence = target``, by stacking its columns."""
+    system = np.kron(np.eye(len(persistence)), now) + np.kron(persistence.T, later)
+    if np.linalg.matrix_rank(system) < len(system):
+        raise NoStableSolution("An exogenous variable grows exactly as fast as an explosive root. Make it fade faster.")
+    return np.linalg.solve(system, target.ravel(order="F")).reshape(target.shape, order="F")
