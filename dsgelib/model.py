@@ -70,7 +70,7 @@ class Model:
             name_of(name): label if isinstance(label, Label) else Label(str(label))
             for name, label in _as_dict(labels, "labels").items()
         }
-        self._calibration = self._original = Calibration(_as_dict(calibration, "calibration"))
+        self._calibration = self._before = Calibration(_as_dict(calibration, "calibration"))
         if steady_state is not None and guess is not None:
             raise ModelError("Give steady_state= in closed form or a guess= to search from, not both.")
         given = self._starting_values(steady_state if steady_state is not None else _as_dict(guess, "guess"))
@@ -127,7 +127,7 @@ class Model:
     def calibrate(self, /, **values: Any) -> "Model":
         """Return the model with other parameter values. This one is unchanged, and nothing is compiled again."""
         model = copy.copy(self)
-        model._calibration = self._calibration.changed(values)
+        model._calibration, model._before = self._calibration.changed(values), self._calibration
         model._point = model._solution = None
         return model
 
@@ -146,7 +146,7 @@ class Model:
     def solve(self, order: int = 1, *, horizon: int | None = None) -> Solution:
         """Return the unique stable solution of the model linearised around its steady state.
 
-        With an infinite sum of old expectations, everyone counts as informed ``horizon`` periods after a shock.
+        With an infinite sum of old expectations, each sum counts as fully informed ``horizon`` periods after a shock.
         Left out, that is when the weight of the uninformed has fallen to 1e-12.
 
         Raises
@@ -234,9 +234,9 @@ class Model:
             elif isinstance(error, NoStableSolution):
                 states = listing((names[n] for n in self._system.states if n < len(names)), 8)
                 advice = f" Look for a persistence above 1 or an overreaction in {states}, or a stock dated too late."
-            old, new = self._original.numbers, self._calibration.numbers
+            old, new = self._before.numbers, self._calibration.numbers
             if moved := [f"{name} = {value:.6g}" for name, value in new.items() if value != old.get(name)]:
-                advice += f" Try moving back: {listing(moved, 8)}."
+                advice += f" Try undoing the last change: {listing(moved, 8)}."
             raise type(error)(f"{error}{advice}") from None
 
     def __repr__(self) -> str:

@@ -79,7 +79,7 @@ class Canvas:
             key.set_dashes([length / 2 for length in pen.dashes(name) or ()])
         keys += [Patch(facecolor=pen.region_colour(kind)) for kind in regions]
         keys.append(Line2D([], [], color=FADED, alpha=0.6, linewidth=3.2))
-        names = [*series, *regions, "the start, once you move"]
+        names = [*series, *regions, "starting values (after a move)"]
         size = min(FONT - 0.5, 1150 / sum(len(name) + 7 for name in names))
         legend = self.figure.legend(
             keys, [" "] * len(names), loc="lower center", ncols=len(names), frameon=False, fontsize=size

@@ -236,7 +236,7 @@ class Roots(Panel):
         height = self.reach * pen.axes.bbox.height / pen.axes.bbox.width  # so that the circle is round
         pen.vertical_axis([], (-height, height))
         angles = np.linspace(0, 2 * np.pi, 100)
-        pen.line(np.cos(angles), np.sin(angles), "", pale=True)
+        pen.line(np.cos(angles), np.sin(angles), "", pale=False)
         for panel in filter(None, (start, self)):
             real, imaginary = panel.numbers().T
             stable = np.hypot(real, imaginary) < STABLE_BELOW

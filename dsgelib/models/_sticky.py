@@ -55,7 +55,7 @@ def assemble(
     for series, (meaning, persistence, size) in _DISTURBANCES.items():
         (rho, scale), eps = parameters(f"rho_{series} sigma_{series}"), shocks(f"eps_{series}")
         equations.append(Eq(series[t], rho * series[t - 1] + scale * eps[t]))
-        given[rho.name] = persistence, Label(f"persistence of {meaning} shocks", (0, 0.99))
+        given[rho.name] = persistence, Label(f"persistence of {meaning}", (0, 0.99))
         given[scale.name] = size, Label(f"size of {meaning} shocks", (0, 2 * size))
         labels[series.name] = Label(f"{meaning.capitalize()} disturbance", unit="per cent")
         labels[eps.name] = Label(f"a {meaning} shock")

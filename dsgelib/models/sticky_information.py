@@ -41,8 +41,8 @@ def _build(is_curve: str) -> Model:
         ),
     ]
     own = {
-        "delta": (0.25, Label("share of consumers updating", (0.1, 1))),
-        "lam": (0.25, Label("share of firms updating", (0.1, 0.9))),
+        "delta": (0.25, Label("consumers who update", (0.1, 1))),
+        "lam": (0.25, Label("firms that update", (0.1, 0.9))),
         "theta": (35.0, Label("elasticity of demand", (2, 60))),
     }
     long_rate = {"R": Label("Long real rate", unit="per cent")}
