@@ -7,6 +7,7 @@ from .algebra.rewrite import E, steady, substitute
 from .algebra.steps import CheckFailed, assume, check, define, exercise, misprint
 from .algebra.symbols import parameters, shocks, t, variables
 from .data import us_quarterly
+from .data.reader import read_data
 from .figures.explore import explore
 from .figures.live import live
 from .figures.panels import Bars, Lines, Map, Roots, Table
@@ -40,6 +41,7 @@ __all__ = [
     "misprint",
     "models",
     "parameters",
+    "read_data",
     "shocks",
     "steady",
     "substitute",

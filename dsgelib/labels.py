@@ -13,11 +13,13 @@ class Label:
     """The meaning of a name in words, with a slider's ``range`` for a parameter or a ``unit`` for a variable.
 
     The unit is "per cent" or "annualised points". Where words are enough, a plain string will do.
+    Estimation keeps a parameter strictly inside its ``bounds``.
     """
 
     meaning: str
     range: tuple[float, ...] | None = None
     unit: str | None = None
+    bounds: tuple[float | None, float | None] | None = None
 
     def __post_init__(self) -> None:
         if self.unit is not None:

@@ -14,6 +14,7 @@ from .algebra.equation import Equation, as_statement, residual
 from .algebra.latex import typeset
 from .algebra.symbols import Dated
 from .calibration import Calibration
+from .estimation import Estimate, estimate
 from .formulas import Values, number_or_formula
 from .inputs import known_name, listing, name_of, whole_number
 from .labels import Label
@@ -179,6 +180,28 @@ class Model:
     def _values(self) -> Values:
         """Return the parameters, with nobody uninformed."""
         return self._calibration.values() | dict.fromkeys(self._vintages.names, np.float64(0))
+
+    def estimate(
+        self,
+        data: pd.DataFrame,
+        start: Mapping[str, float] | Iterable[str],
+        *,
+        bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+        iterations: int = 500,
+    ) -> Estimate:
+        """Maximise the first-order likelihood, and warn if the search ends anywhere but at a local maximum.
+
+        Parameters
+        ----------
+        data
+            As for `Solution.loglik`.
+        start
+            The parameters to estimate, with their starting values, or just their names. The rest stay as they are.
+        bounds
+            Open intervals, with None for no limit. Left out, a parameter has those of its `Label`; failing that,
+            one called ``rho...`` stays between -1 and 1, one called ``sig...`` stays positive, and others are free.
+        """
+        return estimate(self, data, start, _as_dict(bounds, "bounds"), iterations)
 
     def determinacy_map(self, /, **grids: Iterable[float]) -> pd.DataFrame:
         """Return the verdict at each pair of values of two parameters: the first along columns, the second down rows.

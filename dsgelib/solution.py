@@ -1,14 +1,15 @@
 """A solved model's responses, moments and simulations, as pandas tables."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .inputs import known_name, listing, whole_number
-from .solvers import spectrum
+from .observations import Observations
+from .solvers import kalman, spectrum
 from .solvers.errors import ModelError
 from .solvers.responses import Responses
 
@@ -71,11 +72,13 @@ class Solution:
 
     def autocorrelations(self, lags: int = 5) -> pd.DataFrame:
         """Return each variable's correlation with its own past, a column for each lag from 1."""
-        stationary, wanders = self._stationary
-        covariances = stationary.autocovariances(whole_number(lags, "lags", 1, MOST_LAGS))
+        (stationary, wanders), lags = self._stationary, whole_number(lags, "lags", 1, MOST_LAGS)
+        covariances = self._covariances if lags == 1 else stationary.autocovariances(lags)
         table = _ratio(covariances.diagonal(axis1=1, axis2=2)[1:], self._std**2).T
         table[wanders] = 1
-        return pd.DataFrame(table, index=self._variables, columns=pd.RangeIndex(1, lags + 1, name="lag"))
+        return pd.DataFrame(
+            table, index=_index(*self._variables).copy(), columns=pd.RangeIndex(1, lags + 1, name="lag")
+        )
 
     def correlations(
         self, variables: Iterable[str] | None = None, *, cycles: Iterable[str] = (), changes: Iterable[str] = ()
@@ -91,11 +94,13 @@ class Solution:
             for name, row in zip(*self._with_finite_variance(wanted), strict=True):
                 names, rows, filters = [*names, f"{words} {name}"], [*rows, row], [*filters, kind]
         if set(filters) <= {spectrum.unfiltered}:
-            covariance = self._covariance[np.ix_(rows, rows)]
+            covariance = self._covariances[0][np.ix_(rows, rows)]
         else:
             covariance = spectrum.covariances(self._stationary[0].of(rows), filters)
         std = np.sqrt(covariance.diagonal().clip(0)) * (self._std[rows] > 0)
-        return pd.DataFrame(_ratio(covariance, np.outer(std, std)).clip(-1, 1), index=names, columns=names)
+        return pd.DataFrame(
+            _ratio(covariance, np.outer(std, std)).clip(-1, 1), *(_index(*names).copy() for _ in range(2))
+        )
 
     def variance_shares(self, variables: Iterable[str] | None = None) -> pd.DataFrame:
         """Return the fraction of each variable's variance (rows) that each shock (columns) causes."""
@@ -112,20 +117,56 @@ class Solution:
             raise ModelError("This model depends on more of the past than last period's variables. Use irf instead.")
         table = np.hstack([self._responses.loading, self._responses.head[0]])
         columns = [f"{name}[t-1]" for name in states] + [f"{name}[t]" for name in self._shocks]
-        return pd.DataFrame(table, index=self._variables, columns=columns)
+        return pd.DataFrame(table, index=_index(*self._variables).copy(), columns=columns)
+
+    def loglik(self, data: pd.DataFrame | Observations) -> float:
+        """Return the exact Gaussian log-likelihood, by the Kalman filter from the stationary distribution.
+
+        ``data`` has a column for any of the variables, in levels as from `simulate`, with NaN for a missing value.
+        """
+        return self._filtered(data)[1]
+
+    def forecasts(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Return what the model expected each observable to be, given the data up to the period before."""
+        space, _, updates = self._filtered(data)
+        names, rows = self._with_finite_variance(data.columns)
+        expected = np.array([update.state for update in updates]) @ space.observe.T
+        return pd.DataFrame(self._levels[rows] + expected, index=data.index, columns=names)
+
+    def smoothed_shocks(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Return the best estimate of each period's shocks, in standard deviations, given all the data."""
+        return pd.DataFrame(self._smoothed(data)[:, : len(self._shocks)], index=data.index, columns=self._shocks)
+
+    def decomposition(self, data: pd.DataFrame, variable: str, *, percent: bool = False) -> pd.DataFrame:
+        """Split a variable's estimated deviation into the effects of each shock, and of all that came ``before``."""
+        states, (_, rows) = self._smoothed(data), self._with_finite_variance([variable])
+        responses = self._stationary[0].of(rows)
+        parts = {name: responses.to(n).simulate(states[:, [n]])[:, 0] for n, name in enumerate(self._shocks)}
+        parts["before"] = states @ kalman.state_space(responses).observe[0] - sum(parts.values())
+        return pd.DataFrame(parts, index=data.index) * self._scale(percent)[rows[0]]
+
+    def _filtered(self, data: pd.DataFrame | Observations) -> tuple[kalman.StateSpace, float, list[kalman.Update]]:
+        observed = data if isinstance(data, Observations) else Observations(data, self._variables, self._shocks)
+        _, rows = self._with_finite_variance(observed.names)
+        return observed.filtered(self._stationary[0].of(rows), self._levels[rows])
+
+    def _smoothed(self, data: pd.DataFrame) -> np.ndarray:
+        space, _, updates = self._filtered(data)
+        return kalman.smooth(space, updates)
 
     @cached_property
     def _stationary(self) -> tuple[Responses, np.ndarray]:
         return self._responses.stationary_part()
 
     @cached_property
-    def _covariance(self) -> np.ndarray:
-        return self._stationary[0].autocovariances(0)[0]
+    def _covariances(self) -> np.ndarray:
+        """At lags 0 and 1, which most tables need."""
+        return self._stationary[0].autocovariances(1)
 
     @cached_property
     def _std(self) -> np.ndarray:
         """Standard deviations, with exactly zero for a variable that only rounding moves."""
-        std = np.sqrt(self._covariance.diagonal().clip(0))
+        std = np.sqrt(self._covariances[0].diagonal().clip(0))
         relative = std * self._scale(percent=True)
         return np.where(relative > 1e-13 * relative.max(), std, 0)
 
@@ -144,7 +185,7 @@ class Solution:
         return 100 / np.where(relative, 1, np.abs(self._levels))
 
     def _by_period(self, path: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(path, index=pd.RangeIndex(len(path), name="period"), columns=self._variables)
+        return pd.DataFrame(path, pd.RangeIndex(len(path), name="period"), _index(*self._variables).copy(), copy=False)
 
     def _history(self, shocks: Any, periods: int | None, seed: int) -> np.ndarray:
         """Return a row of shocks for each period."""
@@ -177,6 +218,12 @@ class Solution:
 
     def _repr_html_(self) -> str:
         return self.moments().to_html(float_format="{:.4g}".format)
+
+
+@lru_cache(maxsize=64)
+def _index(*names: str) -> pd.Index:
+    """pandas takes longer to make an index of names than the solver takes to fill the table."""
+    return pd.Index(names)
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

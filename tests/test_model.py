@@ -190,11 +190,16 @@ def test_refusals_leave_the_model_usable(model, values, error, words):
     assert np.isfinite(model.solve().moments().to_numpy()).all()
 
 
-@pytest.mark.parametrize("name", ["calvo_nk", "multicountry_rbc"])
+@pytest.mark.parametrize("name", models.__all__)
 def test_each_slider_range_solves_unless_it_is_meant_to_break(name):
     model = getattr(models, name)()
     for parameter, label in model.labels.items():
-        for end in label.range if label.range and parameter not in ("pi_ss", "kappa_pi") else ():
+        for end in (
+            label.range
+            if label.range
+            and parameter not in ("pi_ss", "kappa_pi", "mu_pi", "mu_R", "omega_pi", "omega_tau", "omega_y")
+            else ()
+        ):
             assert np.isfinite(model.calibrate(**{parameter: end}).solve().moments().to_numpy()).all()
 
 

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from dsgelib import Indeterminate, NoStableSolution, NoSteadyState, models
@@ -13,8 +14,12 @@ CASES = [(file["model"], case) for file in REFERENCES for case in file["cases"]]
 REFUSALS = {"indeterminate": Indeterminate, "explosive": NoStableSolution, "no_steady_state": NoSteadyState}
 
 
-def cases_with(key):
-    chosen = [pytest.param(name, case, id=f"{name}-{case['name']}") for name, case in CASES if key in case]
+def cases_with(key, wanted=lambda entry: True):
+    chosen = [
+        pytest.param(name, case, id=f"{name}-{case['name']}")
+        for name, case in CASES
+        if key in case and wanted(case[key])
+    ]
     assert chosen
     return pytest.mark.parametrize("name, case", chosen)
 
@@ -67,7 +72,7 @@ def test_standard_deviations(name, case):
     np.testing.assert_allclose(actual[list(case["std"])], list(case["std"].values()), rtol=1e-8)
 
 
-@cases_with("simulations")
+@cases_with("simulations", lambda runs: runs[0]["order"] == 1)
 def test_first_order_simulations(name, case):
     (run,) = (run for run in case["simulations"] if run["order"] == 1)
     assert_close(build(name, case).solve().simulate(run["shocks"]), run["paths"], 1e-8)
@@ -79,3 +84,18 @@ def test_autocorrelations_and_filtered_correlations(name, case):
     assert_close(solution.moments()["autocorr"], case["autocorr"], 1e-9)
     table = solution.correlations("pi", cycles="x", changes="pi").loc["cycle of x"]
     assert_close(table.rename({"change in pi": "dpi"}), case["corr_hp_gap"], 1e-9)
+
+
+@cases_with("variance_shares")
+def test_variance_shares(name, case):
+    actual = build(name, case).solve().variance_shares()
+    for variable, shares in case["variance_shares"].items():
+        assert_close(actual.loc[variable], shares, 1e-8)
+
+
+@cases_with("loglik")
+def test_likelihood(name, case):
+    (samples,) = (file["data"] for file in REFERENCES if file["model"] == name)
+    for entry in case["loglik"]:
+        data = pd.DataFrame(samples[entry["sample"]])[entry["observables"]]
+        assert build(name, case).solve().loglik(data) == pytest.approx(entry["value"], abs=1e-5)

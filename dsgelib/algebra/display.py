@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 
-def _shell() -> Any:
+def notebook_shell() -> Any:
     """Return the running Jupyter kernel's shell, or None in a script."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return shell if hasattr(shell, "kernel") else None
@@ -12,7 +12,7 @@ def _shell() -> Any:
 
 def show(bundle: dict[str, Any], metadata: dict[str, Any] | None = None) -> None:
     """Put a MIME bundle under the running cell. Outside a notebook, do nothing."""
-    if shell := _shell():
+    if shell := notebook_shell():
         shell.display_pub.publish(bundle, metadata)
 
 
@@ -26,7 +26,7 @@ class ShownWhenMade:
         raise NotImplementedError
 
     def _ipython_display_(self) -> None:
-        shell = _shell()
+        shell = notebook_shell()
         if shell is None:
             print(self)
         elif self._shown_by != (request := shell.parent_header.get("header", {}).get("msg_id", "")):
@@ -34,5 +34,5 @@ class ShownWhenMade:
             show(*self._bundle())
 
     def _show(self) -> None:
-        if _shell():
+        if notebook_shell():
             self._ipython_display_()

@@ -1,8 +1,10 @@
 """The data that ship with the course. README.md beside this file gives their source and licence."""
 
-from importlib.resources import files
+from importlib.resources import as_file, files
 
 import pandas as pd
+
+from .reader import read_data
 
 
 def us_quarterly() -> pd.DataFrame:
@@ -17,7 +19,5 @@ def us_quarterly() -> pd.DataFrame:
     >>> us_quarterly().shape
     (203, 7)
     """
-    with files(__name__).joinpath("us_quarterly.csv").open("rb") as file:
-        table = pd.read_csv(file)
-    quarters = pd.PeriodIndex.from_fields(year=table.pop("year"), quarter=table.pop("quarter"), freq="Q")
-    return table.set_axis(quarters.rename("quarter"))
+    with as_file(files(__name__) / "us_quarterly.csv") as path:
+        return read_data(path)

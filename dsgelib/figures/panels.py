@@ -21,6 +21,8 @@ class Panel:
 
     def __init__(self, title: str, data: Any, x: str = "", y: str = "") -> None:
         self.title, self.x, self.y = str(title), str(x), str(y)
+        if isinstance(data, dict) and _share_an_index(list(data.values())):  # quicker than aligning them
+            data = pd.DataFrame(np.column_stack(list(data.values())), next(iter(data.values())).index, list(data))
         several = np.ndim(next(iter(data.values()), 0)) > 0 if isinstance(data, dict) else np.ndim(data) > 1
         self.data = pd.DataFrame(data) if several else pd.Series(data)
         if self.data.empty:
@@ -243,6 +245,11 @@ class Roots(Panel):
             real, imaginary = real.clip(-self.reach, self.reach), imaginary.clip(-height, height)
             for name, chosen in zip(self.series(), (stable, ~stable), strict=True):
                 pen.dots(real[chosen], imaginary[chosen], panel is not self, name)
+
+
+def _share_an_index(columns: list[Any]) -> bool:
+    are_curves = bool(columns) and all(isinstance(one, pd.Series) and one.dtype == float for one in columns)
+    return are_curves and all(one.index.equals(columns[0].index) for one in columns)
 
 
 def _positions(index: pd.Index, title: str) -> np.ndarray:

@@ -47,16 +47,19 @@ class Responses(NamedTuple):
             path[age:] += shocks[: periods - age] @ response.T
         return path
 
+    def tail_covariance(self) -> np.ndarray:
+        """Return the covariance of the state. The Lyapunov equation sums its past exactly, however slowly it fades."""
+        if not self.transition.size:
+            return self.transition
+        transition, (scale, _) = linalg.matrix_balance(self.transition, permute=False, separate=True)
+        state = self.state / scale[:, None]
+        return linalg.solve_discrete_lyapunov(transition, state @ state.T) * np.outer(scale, scale)
+
     def autocovariances(self, lags: int) -> np.ndarray:
         """Return the covariances of ``x[t]`` with ``x[t - lag]``, for lags from 0. No root may be a unit root."""
         delay = len(self.head)
         responses = self.first(delay + lags)
-        # The Lyapunov equation sums the infinite tail exactly, however slowly it fades.
-        tail = np.zeros_like(self.transition)
-        if tail.size:
-            transition, (scale, _) = linalg.matrix_balance(self.transition, permute=False, separate=True)
-            state = self.state / scale[:, None]
-            tail = linalg.solve_discrete_lyapunov(transition, state @ state.T) * np.outer(scale, scale)
+        tail = self.tail_covariance()
         covariances = []
         for lag in range(lags + 1):
             head = np.tensordot(responses[lag : lag + delay], self.head, axes=([0, 2], [0, 2]))
