@@ -120,7 +120,8 @@ def _verdict(summit: Summit, found: dict[str, float]) -> str:
     if summit.blocked:
         return (
             "The search stopped at the edge of determinacy, not at a maximum: the next step from "
-            f"{listing(where[n] for n in summit.blocked)} leaves no unique solution or no likelihood. Try another start."
+            f"{listing(where[n] for n in summit.blocked)} leaves no unique solution, or no likelihood. "
+            "Try another start."
         )
     if summit.covariance is None:
         return (

@@ -177,3 +177,11 @@ def test_curves_take_dates_and_several_series():
     assert panel.span == (2000, 2000.5) and panel.series() == ["a", "b"]
     with pytest.raises(ValueError, match="use Bars"):
         Lines("Named", {"a": 1})
+
+
+def test_a_value_between_steps_survives_the_browsers_rounding():
+    figure = tightening(h_ss=(0.2, 0.5, 0.01))
+    figure._dashboard.inputs["h_ss"].value = 0.33
+    assert figure.values["h_ss"] == 1 / 3
+    figure._dashboard.inputs["h_ss"].value = 0.34
+    assert figure.values["h_ss"] == 0.34

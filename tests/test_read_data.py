@@ -63,6 +63,8 @@ def test_every_form_of_date_with_seeded_mixtures_of_the_rest(read, dates):
         "Jahr;Quartal;a\n1999;Q4;1.500,5\n2000;Q1;2",
         'a,Year,Qtr\n"1,500.5",1999.0,4.0\n2,2000.0,1.0',
         "sep=;\ndate;a\n1999Q4;1 500,5\n2000Q1;2",
+        "date,a\n,billions\n1999Q4,1500.5\n2000Q1,2",
+        "date;b;a\n1999Q4;0.5;1500,5\n2000Q1;1.5;2",
         ",date,a\n0,1999Q4,1.5005e3\n1,2000Q1,2",
         "freq,geo,TIME_PERIOD,a\nQ,EA20,1999-Q4,1500.5\nQ,EA20,2000-Q1,2",
     ],

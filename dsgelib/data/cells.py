@@ -1,7 +1,7 @@
 """Numbers as people type them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 MISSING = {"", ".", "..", "...", ":", "-", "–", "—", "na", "n/a", "n.a.", "nan", "nd", "null", "#n/a", "#nv", "#n/d"}
 _NUMBER = {
@@ -30,20 +30,18 @@ def is_number(cell: str) -> bool:
     return any(number(cell, mark) is not None for mark in ".,")
 
 
-def decimal_mark(cells: Iterable[tuple[int, str]], separator: str) -> str:
-    """Tell the decimal mark from cells, given with their rows, that can be read in only one way."""
-    votes, doubtful = {".": 0, ",": 0}, []
-    for row, cell in cells:
-        point, comma = number(cell, "."), number(cell, ",")
-        if (point is None) != (comma is None):
-            votes["." if comma is None else ","] += 1
-        elif point != comma:
-            doubtful.append((row, cell))
-    if any(votes.values()):
-        return max(votes, key=votes.__getitem__)
+def evident_mark(cells: Iterable[str]) -> str | None:
+    """Tell the decimal mark from the cells that can be read in only one way."""
+    readable = [[mark for mark in ".," if number(cell, mark) is not None] for cell in cells]
+    votes = [marks[0] for marks in readable if len(marks) == 1]
+    return max(".,", key=votes.count) if votes else None
+
+
+def usual_mark(column: Mapping[int, str], separator: str) -> str:
+    """Return the mark that goes with the separator, unless a cell would then be read with thousands."""
     usual = "," if separator == ";" else "."
-    for row, cell in doubtful:
-        if usual not in cell:
+    for row, cell in column.items():
+        if usual not in cell and number(cell, ".") != number(cell, ","):
             raise ValueError(
                 f"Row {row}: {cell!r} is ambiguous, as its mark could separate thousands or decimals. "
                 "Pass decimal='.' or decimal=','."

@@ -88,9 +88,12 @@ def _numbers(sheet: Sheet, date_columns: list[int], decimal: str | None) -> pd.D
     if not any(columns.values()):
         raise ValueError("There are dates, but no numbers.")
 
-    decimal = decimal or cells.decimal_mark((cell for one in columns.values() for cell in one.items()), sheet.separator)
+    own = {name: decimal or cells.evident_mark(column.values()) for name, column in columns.items()}
+    evident = set(own.values()) - {None}
     series = {}
     for name, column in columns.items():
+        decimal = own[name] or (evident.copy().pop() if len(evident) == 1 else None)
+        decimal = decimal or cells.usual_mark(column, sheet.separator)
         series[name] = {number: cells.number(cell, decimal) for number, cell in column.items()}
         for number in (number for number, value in series[name].items() if value is None):
             raise ValueError(

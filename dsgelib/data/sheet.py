@@ -35,7 +35,9 @@ def load(path: Path, encoding: str | None) -> Sheet:
     if not above or any(map(cells.is_number, rows[above[-1]])):
         raise ValueError(f"Row {(above or data)[-1 if above else 0]}: expected the names of the series above the data.")
 
-    header = rows[above[-1]]
+    header, higher = rows[above[-1]], rows.get(above[-1] - 1, [])
+    if len(higher) == len(header) and all(higher) and not header[0]:  # a row of units under the names
+        header = higher
     # Notes below the table are left out, but not a last row whose date is mistyped.
     body = {
         n: row for n, row in rows.items() if n > above[-1] and (n <= data[-1] or any(map(cells.is_number, row[1:])))

@@ -29,6 +29,11 @@ class Slider:
         exact = (n for n in range(least, least + 3) if all(round(x, n) == x for x in (self.start, self.low, self.step)))
         return next(exact, least + 1)
 
+    def snaps(self, exact: float, value: float) -> bool:
+        """Say whether ``value`` is only the browser's rounding of ``exact`` to the nearest step."""
+        steps = (value - self.low) / self.step
+        return abs(steps - round(steps)) < 1e-6 and 0 < abs(value - exact) <= 0.500001 * self.step
+
     def accept(self, name: str, value: Any) -> float:
         number = finite_number(value, name)
         if not self.low <= number <= self.high:

@@ -137,7 +137,11 @@ class LiveFigure(ShownWhenMade):
 
     def _moved(self, name: str, value: Any) -> None:
         with _drawing:
-            self._update({name: round(value, 14) if isinstance(value, float) else value})
+            control = self._subject.controls[name]
+            if isinstance(control, Dropdown):
+                self._update({name: value})
+            elif value in (control.low, control.high) or not control.snaps(self._values[name], value):
+                self._update({name: round(value, 14)})
 
     def _update(self, changes: Mapping[str, Any], refit: bool = False) -> None:
         self._values, self._error = self._values | dict(changes), None

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from .marks import Mark, Marks, outline_of, text_width
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own dashes.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#56b4e9", "#e69f00")
 DASHES = (None, (8, 3), (2, 2), (10, 2, 2, 2))
 REGIONS = ("#d9edf9", "#f3c467", "#b8563a", "#4d4d4d", "#8fd0b8", "#cc79a7")
 INK, FADED, GRID = "#222222", "#b5b5b5", "#e9e9e9"
