@@ -17,7 +17,7 @@ _POSITIVE, _SHARE = (0, None), (0, 1)
 _PARAMETERS = {
     "phi_P": (161.8345, Label("cost of changing prices", (0, 300), bounds=_POSITIVE)),
     "phi_K": (32.1346, Label("cost of changing capital", (0, 60), bounds=_POSITIVE)),
-    "omega_tau": (0.566466, Label("response to money growth", (0, 2))),
+    "omega_tau": (0.566466, Label("response to money", (0, 2))),
     "omega_pi": (0.962044, Label("response to inflation", (0, 3))),
     "omega_y": (-0.006834, Label("response to output", (-0.1, 0.3))),
     "beta": (0.9916, Label("discount factor", (0.98, 0.998), bounds=_SHARE)),
@@ -123,7 +123,7 @@ def _build() -> Model:
         equations.append(Eq(series[t], (1 - rho) * mean + rho * series[t - 1] + sigma * eps[t]))
         steady_state[series.name] = mean
         given[rho.name] = persistence, Label(f"persistence, {meaning}", (0, 0.995))
-        given[sigma.name] = size, Label(f"size of {meaning} shocks", (0, 2 * size))
+        given[sigma.name] = size, Label(f"shock size, {meaning}", (0, 2 * size))
         labels |= {series.name: f"{meaning.capitalize()} disturbance", eps.name: meaning}
     for series in (c, i, m, pi, r):
         equations.append(Eq(variables(f"obs_{series}")[t], log(series[t] / series.ss)))
