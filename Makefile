@@ -23,7 +23,8 @@ lint: .venv/dev
 notebooks: .venv/course
 	$(BIN)/python -m dsgelib.stored $(LESSONS)
 
-bench: .venv/dev
+bench: .venv/peers
+	$(BIN)/python benchmarks/nonlinear.py
 	$(BIN)/python benchmarks/lessons.py $(LESSONS)
 	PYTHONPATH=tests $(BIN)/python benchmarks/sliders.py $(LESSONS)
 
@@ -37,4 +38,8 @@ $(BIN)/pip:
 
 .venv/dev: .venv/course
 	$(BIN)/pip install -c constraints.txt -e '.[dev]'
+	touch $@
+
+.venv/peers: .venv/dev
+	$(BIN)/pip install -c constraints.txt -e '.[peers]'
 	touch $@

@@ -4,7 +4,7 @@ import copy
 import html
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,20 @@ from .algebra.equation import Equation, as_statement, residual
 from .algebra.latex import typeset
 from .algebra.symbols import Dated
 from .calibration import Calibration
+from .economy import Economy
 from .estimation import Estimate, estimate
+from .extended import Extended
+from .foresight import Foresight, Iteration
 from .formulas import Values, number_or_formula
+from .higher_order import HigherOrder
+from .histories import MOST_PERIODS, history, initial_levels
 from .inputs import known_name, listing, name_of, whole_number
 from .labels import Label
+from .simulation import Shocks, by_period
 from .solution import Solution
 from .solvers import first_order, meyer_gohde
 from .solvers.errors import FAILURES, Indeterminate, ModelError, NoStableSolution
+from .solvers.perturbation import require_room
 from .steady_state import SteadyState
 from .system import AtRest, System
 from .timing import by_name, written_out
@@ -76,9 +83,8 @@ class Model:
             raise ModelError("Give steady_state= in closed form or a guess= to search from, not both.")
         given = self._starting_values(steady_state if steady_state is not None else _as_dict(guess, "guess"))
         self._vintages = Vintages()
-        residuals = [self._calibration.without_targeted(residual(equation)) for equation in self.equations]
-        residuals = [written_out(self._vintages.rewrite(expr)) for expr in residuals]
-        self._system = system = System(residuals, first=list(given))
+        residuals = [self._explicit(residual(equation)) for equation in self.equations]
+        self._system = system = System(residuals, list(given), self._left_sides)
         needed = {*system.parameters, *self._vintages.parameters}
         if missing := sorted(needed.difference(self._calibration.entries, self._vintages.names)):
             raise ModelError(f"No value for {listing(missing)}. Add it to calibration, or date it if it is a variable.")
@@ -92,6 +98,13 @@ class Model:
         self._steady.prepare(self._calibration.entries)
         self._point: AtRest | None = None
         self._solution: Solution | None = None
+        self._made: Economy | None = None
+
+    def _explicit(self, expr: sp.Expr) -> sp.Expr:
+        return written_out(self._vintages.rewrite(self._calibration.without_targeted(expr)))
+
+    def _left_sides(self) -> list[sp.Expr]:
+        return [self._explicit(equation.lhs) for equation in self.equations]
 
     def _starting_values(self, given: Mapping[Any, Any] | Iterable[sp.Eq]) -> dict[str, Any]:
         pairs = given.items() if hasattr(given, "items") else (equation.args for equation in _as_equations(given))
@@ -129,7 +142,7 @@ class Model:
         """Return the model with other parameter values. This one is unchanged, and nothing is compiled again."""
         model = copy.copy(self)
         model._calibration, model._before = self._calibration.changed(values), self._calibration
-        model._point = model._solution = None
+        model._point = model._solution = model._made = None
         return model
 
     def steady_state(self) -> pd.Series:
@@ -144,8 +157,17 @@ class Model:
         """
         return first_order.roots(self._linear())
 
-    def solve(self, order: int = 1, *, horizon: int | None = None) -> Solution:
-        """Return the unique stable solution of the model linearised around its steady state.
+    @overload
+    def solve(self, order: Literal[1] = 1, *, horizon: int | None = None) -> Solution: ...
+    @overload
+    def solve(self, order: int, *, horizon: int | None = None) -> Solution | HigherOrder: ...
+    def solve(self, order: int = 1, *, horizon: int | None = None) -> Solution | HigherOrder:
+        """Return the unique stable solution, as a Taylor polynomial of order 1 to 4 around the steady state.
+
+        Above first order the rule includes the effects of risk, and depends on how variables are defined: in levels
+        or in logs. There `irf` is the pruned path after a shock less the pruned path without it, and `moments` are
+        those of the pruned solution, exact in the mean up to order 3 and otherwise partly simulated.
+        No order sees a bound such as ``Max(1, R[t])``: for that, use `perfect_foresight`.
 
         With an infinite sum of old expectations, each sum counts as fully informed ``horizon`` periods after a shock.
         Left out, that is when the weight of the uninformed has fallen to 1e-12.
@@ -155,27 +177,117 @@ class Model:
         NoSteadyState, Indeterminate, NoStableSolution
             With the cause and what to try.
         """
-        if isinstance(order, bool) or order != 1:
-            raise ModelError(f"order must be 1, not {order!r}: models are solved to first order.")
+        if horizon is not None and not self._vintages.names:
+            raise ModelError("horizon= applies only to a model with an infinite sum of old expectations.")
+        if whole_number(order, "order", 1, 4) > 1 and not self._is_linear_in_old_news():
+            require_room(self._system.size, len(self._system.states), len(self._system.shocks), order)
+            return HigherOrder(self._economy(), order)
         if horizon is not None:
-            if not self._vintages.names:
-                raise ModelError("horizon= applies only to a model with an infinite sum of old expectations.")
             return self._solve(whole_number(horizon, "horizon", 1, LONGEST_HORIZON))
         if self._solution is None:
             self._solution = self._solve(None)
         return self._solution
 
+    def _is_linear_in_old_news(self) -> bool:
+        """Such a model has no finite state for a nonlinear method, and needs none: first order is exact."""
+        return bool(self._vintages.names) and self._system.is_linear
+
     def _solve(self, horizon: int | None) -> Solution:
-        system, values, names = self._system, self._values(), self._vintages.names
-        uninformed = self._vintages.uninformed(values, horizon) if names else None
+        system, names = self._system, self._vintages.names
+        uninformed = self._vintages.uninformed(self._values(), horizon) if names else None
         linear, levels = self._linear(), self._at_rest().levels
         with self._explained():
             if uninformed is None:
                 responses = first_order.solve(linear)
             else:
-                shifted = [system.at_rest(levels, values | {name: np.float64(1)}).linear for name in names]
+                shifted = [system.at_rest(levels, self._values() | {name: np.float64(1)}).linear for name in names]
                 responses = meyer_gohde.solve(linear, shifted, uninformed)
-        return Solution(system.variables, system.shocks, system.states, levels, responses)
+        return Solution(system.variables, system.shocks, system.states, levels, responses, self._economy)
+
+    def _economy(self) -> Economy:
+        if self._made is None:
+            values, names = self._values(), self._vintages.names
+            uninformed = dict(zip(names, self._vintages.uninformed(values, None).T, strict=True)) if names else {}
+            self._linear()  # refuses a kink at the steady state
+            economy = Economy(self._system, values, self._at_rest(), self._steady.positive, self._describe, uninformed)
+            with self._explained():
+                economy.rule(1)
+            self._made = economy
+        return self._made
+
+    def perfect_foresight(
+        self,
+        shocks: Shocks = None,
+        periods: int | None = None,
+        initial: Mapping[str, float] | pd.Series | None = None,
+        *,
+        start: int = 1,
+        terminal: int | None = None,
+    ) -> pd.DataFrame:
+        """Return the exact path in levels when all shocks are known in the first period, and there is no risk.
+
+        Newton's method is tried first, then a line search, then Levenberg-Marquardt. ``Max`` and ``Min`` are obeyed.
+
+        Parameters
+        ----------
+        shocks
+            Sequences by name, in standard deviations; whatever is left out is zero.
+        periods
+            The horizon. Left out, it is long enough not to matter. There is a warning if it is estimated to put
+            a variable off, in the first half of the path, by more than 0.1 per cent of its largest deviation.
+        initial
+            Levels before the first period, such as another calibration's steady state. The rest are at this one's.
+        start
+            The order of the perturbation that gives the first guess, from 0 (the steady state) to 4.
+        terminal
+            The order of the perturbation whose path fixes the period after the last, from 0 to 4.
+            Left out, that period follows from the last by the first-order rule.
+
+        Raises
+        ------
+        NotConverged
+            If no path was found, with the period and the equation that were furthest from holding.
+        """
+        foresight = Foresight(self._economy(), start, terminal)
+        path = foresight.path(*self._beginning(shocks, periods, initial), periods)
+        return by_period(path, self._system.variables)
+
+    def foresight_iterations(
+        self,
+        shocks: Shocks,
+        periods: int,
+        initial: Mapping[str, float] | pd.Series | None = None,
+        *,
+        start: int = 1,
+        terminal: int | None = None,
+        method: str | None = None,
+    ) -> list[Iteration]:
+        """Return every attempt on the way to `perfect_foresight`'s path, each with ``method``, ``residual``, ``path``.
+
+        ``method`` allows only "Newton", "line search" or "Levenberg-Marquardt". The horizon is not judged.
+        """
+        foresight = Foresight(self._economy(), start, terminal, method)
+        periods = whole_number(periods, "periods", 1, MOST_PERIODS)
+        attempts = foresight.iterations(*self._beginning(shocks, periods, initial), periods)
+        return [Iteration(name, error, by_period(path, self._system.variables)) for name, error, path in attempts]
+
+    def _beginning(self, shocks: Shocks, periods: int | None, initial: Any) -> tuple[np.ndarray, np.ndarray]:
+        known = history({} if shocks is None else shocks, self._system.shocks, periods, None)
+        return initial_levels(initial, self._economy()), known
+
+    def extended_perturbation(self, order: int = 3, horizon: int | None = None) -> Extended | Solution:
+        """Return the solution that adds, to perfect foresight, the terms in risk from a perturbation of order 1 to 3.
+
+        Order 1 has no such terms, and is Fair and Taylor's extended path. Each decision solves a path of ``horizon``
+        periods; left out, that is long enough not to matter, and a given one warns as in `perfect_foresight`.
+        """
+        order = whole_number(order, "order", 1, 3)
+        horizon = horizon if horizon is None else whole_number(horizon, "horizon", 1, MOST_PERIODS)
+        if self._is_linear_in_old_news():
+            return self.solve()
+        require_room(self._system.size, len(self._system.states), len(self._system.shocks), order)
+        self._economy().require_finite_state("Extended perturbation")
+        return Extended(self._economy(), order, horizon)
 
     def _values(self) -> Values:
         """Return the parameters, with nobody uninformed."""
@@ -238,8 +350,7 @@ class Model:
         return point.linear
 
     def _describe(self, row: int) -> str:
-        if row >= len(self.equations):
-            return "a long lead, lag or old expectation"
+        row = self._system.owners[row]
         text = " = ".join(map(str, self.equations[row].args))
         return f"equation {row + 1} ({text if len(text) < 120 else text[:117] + '...'})"
 

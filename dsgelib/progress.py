@@ -5,20 +5,36 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from .algebra.display import notebook_shell
 
 EVERY = 0.25  # seconds
 
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def reported_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Send progress elsewhere. A figure's callback has no cell to write in."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
 
 @contextmanager
 def progress(task: str) -> Iterator[Callable[[str], None]]:
-    """Yield a function that reports news. In a notebook the line ends as it began, naming only the task."""
-    shell, name, last = notebook_shell(), uuid.uuid4().hex, time.monotonic()
+    """Yield a function that reports news. The line begins and ends empty."""
+    shell, listener, name, last = notebook_shell(), _listener.get(), uuid.uuid4().hex, time.monotonic()
 
     def write(text: str, update: bool = True) -> None:
-        if shell:
-            shell.display_pub.publish({"text/plain": text}, transient={"display_id": name}, update=update)
+        if listener:
+            listener(text)
+        elif shell:
+            line = {"text/plain": text} if text else {}
+            shell.display_pub.publish(line, transient={"display_id": name}, update=update)
         elif sys.stderr and sys.stderr.isatty():
             print(f"\r{text:<100}\r", end="", file=sys.stderr, flush=True)
 
@@ -28,8 +44,16 @@ def progress(task: str) -> Iterator[Callable[[str], None]]:
             last = time.monotonic()
             write(f"{task}: {news}")
 
-    write(task, update=False)
+    write("", update=False)
     try:
         yield report
     finally:
-        write(task if shell else "")
+        write("")
+
+
+def counted(task: str, count: int) -> Iterator[int]:
+    """Count from zero, as `range` does, and report how far the count has come."""
+    with progress(task) as report:
+        for done in range(count):
+            report(f"{done:,} of {count:,}")
+            yield done

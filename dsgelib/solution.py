@@ -1,63 +1,43 @@
-"""A solved model's responses, moments and simulations, as pandas tables."""
+"""A first-order solution's moments, likelihood and smoothed shocks, as pandas tables."""
 
-from collections.abc import Iterable, Mapping
-from functools import cached_property, lru_cache
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .algebra.equation import as_list
+from .economy import Economy
 from .inputs import known_name, listing, whole_number
 from .observations import Observations
+from .simulation import Simulator, index_of
 from .solvers import kalman, spectrum
 from .solvers.errors import ModelError
 from .solvers.responses import Responses
 
-MOST_PERIODS = 1_000_000
 MOST_LAGS = 1000
 
 
-class Solution:
-    """A first-order solution. Deviations are in each variable's own units, unless ``percent=True``.
-
-    Per cent means of the steady state. A variable whose name begins with ``log_``, or whose
-    steady state is zero, is a relative deviation already and is only multiplied by 100.
-    """
+class Solution(Simulator):
+    """A first-order solution, whose moments and likelihood are exact."""
 
     def __init__(
-        self, variables: list[str], shocks: list[str], states: np.ndarray, levels: np.ndarray, responses: Responses
+        self,
+        variables: list[str],
+        shocks: list[str],
+        states: np.ndarray,
+        levels: np.ndarray,
+        responses: Responses,
+        economy: Callable[[], Economy],
     ) -> None:
-        self._variables, self._shocks, self._states = variables, shocks, states
-        self._levels = levels[: len(variables)]
-        self._responses = responses.of(slice(len(variables)))
+        super().__init__(variables, shocks, levels, economy)
+        self._states, self._responses = states, responses.of(slice(len(variables)))
 
-    def irf(self, shock: str, periods: int = 40, *, percent: bool = False) -> pd.DataFrame:
-        """Return each variable's deviation from the steady state after a shock of one standard deviation.
+    def _response(self, shock: int, size: float, periods: int) -> np.ndarray:
+        return size * self._responses.to(shock).first(periods)[:, :, 0]
 
-        The first row, period 0, is the impact.
-        """
-        column = self._shocks.index(known_name(shock, self._shocks, "shock"))
-        path = self._responses.to(column).first(whole_number(periods, "periods", 1, MOST_PERIODS))[:, :, 0]
-        return self._by_period(path * self._scale(percent))
-
-    def simulate(
-        self, shocks: Mapping[str, Any] | pd.DataFrame | None = None, *, periods: int | None = None, seed: int = 0
-    ) -> pd.DataFrame:
-        """Return levels, starting from the steady state, with each shock a surprise when it comes.
-
-        Parameters
-        ----------
-        shocks
-            Sequences by name, in standard deviations; whatever is left out is zero.
-            Without it, all shocks are drawn from the standard normal.
-        periods
-            The length: that of the longest sequence unless given.
-        seed
-            Of the random draws.
-        """
-        history = self._history(shocks, periods, seed)
-        path = self._by_period(self._levels + self._responses.simulate(history))
-        return path.set_axis(shocks.index) if isinstance(shocks, pd.DataFrame) and len(shocks) == len(path) else path
+    def _path(self, shocks: np.ndarray, prune: bool) -> np.ndarray:
+        return self._levels + self._responses.simulate(shocks)
 
     def moments(self, *, percent: bool = False) -> pd.DataFrame:
         """Return each variable's ``mean``, ``std`` and first ``autocorr``, exactly and without simulating.
@@ -76,9 +56,7 @@ class Solution:
         covariances = self._covariances if lags == 1 else stationary.autocovariances(lags)
         table = _ratio(covariances.diagonal(axis1=1, axis2=2)[1:], self._std**2).T
         table[wanders] = 1
-        return pd.DataFrame(
-            table, index=_index(*self._variables).copy(), columns=pd.RangeIndex(1, lags + 1, name="lag")
-        )
+        return pd.DataFrame(table, index=index_of(self._variables), columns=pd.RangeIndex(1, lags + 1, name="lag"))
 
     def correlations(
         self, variables: Iterable[str] | None = None, *, cycles: Iterable[str] = (), changes: Iterable[str] = ()
@@ -98,9 +76,7 @@ class Solution:
         else:
             covariance = spectrum.covariances(self._stationary[0].of(rows), filters)
         std = np.sqrt(covariance.diagonal().clip(0)) * (self._std[rows] > 0)
-        return pd.DataFrame(
-            _ratio(covariance, np.outer(std, std)).clip(-1, 1), *(_index(*names).copy() for _ in range(2))
-        )
+        return pd.DataFrame(_ratio(covariance, np.outer(std, std)).clip(-1, 1), index_of(names), index_of(names))
 
     def variance_shares(self, variables: Iterable[str] | None = None) -> pd.DataFrame:
         """Return the fraction of each variable's variance (rows) that each shock (columns) causes."""
@@ -117,7 +93,7 @@ class Solution:
             raise ModelError("This model depends on more of the past than last period's variables. Use irf instead.")
         table = np.hstack([self._responses.loading, self._responses.head[0]])
         columns = [f"{name}[t-1]" for name in states] + [f"{name}[t]" for name in self._shocks]
-        return pd.DataFrame(table, index=_index(*self._variables).copy(), columns=columns)
+        return pd.DataFrame(table, index=index_of(self._variables), columns=columns)
 
     def loglik(self, data: pd.DataFrame | Observations) -> float:
         """Return the exact Gaussian log-likelihood, by the Kalman filter from the stationary distribution.
@@ -171,59 +147,18 @@ class Solution:
         return np.where(relative > 1e-13 * relative.max(), std, 0)
 
     def _with_finite_variance(self, variables: Iterable[str] | None) -> tuple[list[str], list[int]]:
-        wanted = self._variables if variables is None else [variables] if isinstance(variables, str) else variables
+        wanted = self._variables if variables is None else as_list(variables)
         names = [known_name(name, self._variables, "variable") for name in wanted]
         rows = [self._variables.index(name) for name in names]
         if wandering := [name for name, row in zip(names, rows, strict=True) if self._stationary[1][row]]:
             raise ModelError(f"A unit root gives {listing(wandering)} no finite variance. List the other variables.")
         return names, rows
 
-    def _scale(self, percent: bool) -> np.ndarray:
-        if not percent:
-            return np.ones(len(self._levels))
-        relative = np.array([name.startswith("log_") for name in self._variables]) | (self._levels == 0)
-        return 100 / np.where(relative, 1, np.abs(self._levels))
-
-    def _by_period(self, path: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(path, pd.RangeIndex(len(path), name="period"), _index(*self._variables).copy(), copy=False)
-
-    def _history(self, shocks: Any, periods: int | None, seed: int) -> np.ndarray:
-        """Return a row of shocks for each period."""
-        if periods is not None:
-            whole_number(periods, "periods", 1, MOST_PERIODS)
-        if shocks is None and periods:
-            random = np.random.default_rng(whole_number(seed, "seed", 0, 2**63))
-            return random.standard_normal((periods, len(self._shocks)))
-        if not isinstance(shocks, Mapping | pd.DataFrame):
-            raise ModelError("Give shocks by name, as in simulate({'eps_a': [1, 0, 0]}), or periods= to draw them.")
-
-        sequences = {}
-        for name, values in shocks.items():
-            name, values = known_name(name, self._shocks, "shock"), np.asarray(values, dtype=object)
-            if values.ndim != 1 or name in sequences:
-                raise ModelError(f"Give {name} one sequence of numbers, such as [1, 0, 0].")
-            sequences[name] = pd.to_numeric(values, errors="coerce")
-            for period in np.flatnonzero(~np.isfinite(sequences[name]) | np.iscomplex(sequences[name])):
-                raise ModelError(f"{name} must be a finite number, but in period {period} it is {values[period]!r}.")
-        longest = max(map(len, sequences.values()), default=0)
-        if periods and periods < longest:
-            raise ModelError(f"The shocks last {longest} periods, so periods={periods} would drop some.")
-        history = np.zeros((whole_number(periods or longest, "The length", 1, MOST_PERIODS), len(self._shocks)))
-        for name, values in sequences.items():
-            history[: len(values), self._shocks.index(name)] = values
-        return history
-
     def __repr__(self) -> str:
         return f"<First-order solution for {listing(self._variables)}>"
 
     def _repr_html_(self) -> str:
         return self.moments().to_html(float_format="{:.4g}".format)
-
-
-@lru_cache(maxsize=64)
-def _index(*names: str) -> pd.Index:
-    """pandas takes longer to make an index of names than the solver takes to fill the table."""
-    return pd.Index(names)
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

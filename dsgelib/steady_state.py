@@ -30,7 +30,7 @@ class SteadyState:
         if closed_form and (missing := [name for name in system.variables if name not in given]):
             raise ModelError(f"steady_state leaves out {listing(missing)}. Add them, or pass it as guess= instead.")
         self._system, self._closed_form, self._describe = system, closed_form, describe
-        self._positive = np.array([name in positive for name in system.variables] + [False] * len(system.auxiliary))
+        self.positive = np.array([name in positive for name in system.variables] + [False] * len(system.auxiliary))
         self._conditions = [(formula(condition), why) for condition, why in conditions.items()]
         self._keys = [f"{name}.ss" for name in (*system.variables, *system.auxiliary)]
         self._open = [f"{name}.ss" for name in system.variables if name not in given]
@@ -102,7 +102,7 @@ class SteadyState:
         # From too little capital, Newton's method heads for the empty economy.
         starts[1:1] = [] if self._system.is_linear else [starts[0] * np.where(starts[0] >= 1, n, 1) for n in (10, 1000)]
         for start in starts:
-            for in_logs in np.unique([self._positive, self._positive | guessed, np.ones_like(guessed)], axis=0):
+            for in_logs in np.unique([self.positive, self.positive | guessed, np.ones_like(guessed)], axis=0):
                 yield start, in_logs & (start > 0)
 
     def _fault(self, point: AtRest) -> str | None:
@@ -114,7 +114,7 @@ class SteadyState:
                 f"is off by {gap:.3g}" if np.isfinite(gap) else "divides by zero, or takes a log or root of x <= 0"
             )
             return f"{self._describe(worst)} {problem}"
-        for n in np.flatnonzero(self._positive & (point.levels <= 0)):
+        for n in np.flatnonzero(self.positive & (point.levels <= 0)):
             return f"{self._system.variables[n]} is {point.levels[n]:.4g}, but must be positive"
         return None
 

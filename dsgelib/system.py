@@ -1,10 +1,14 @@
 """A model's equations, differentiated and compiled once."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy import sparse
+from scipy.sparse import csgraph
 from sympy.core.function import AppliedUndef
 
 from .algebra.symbols import Dated, Shock, Steady, Value, Variable, t
@@ -21,8 +25,11 @@ class System:
     The arguments are stacked as variables next period, now and last period, their steady states, and shocks.
     """
 
-    def __init__(self, residuals: Sequence[sp.Expr], first: Sequence[str]) -> None:
+    def __init__(
+        self, residuals: Sequence[sp.Expr], first: Sequence[str], left_sides: Callable[[], list[sp.Expr]]
+    ) -> None:
         """Compile ``residuals``. Variables are listed as in ``first``, and then as they appear."""
+        self.left_sides = left_sides
         for number, expr in enumerate(residuals, start=1):
             if unsupported := expr.atoms(
                 AppliedUndef, sp.Integral, sp.Derivative, sp.sign, sp.Heaviside, sp.floor, sp.ceiling
@@ -41,8 +48,11 @@ class System:
                 "many of each. Look for a missing or extra equation, a mistyped name, or an undeclared shock."
             )
 
-        timing = Timing()
-        self.residuals = [timing.rewrite(expr) for expr in residuals]
+        timing, self.residuals = Timing(), []
+        self.owners = list(range(len(residuals)))  # for each row, the equation that it is or that first needed it
+        for number, expr in enumerate(residuals):
+            self.residuals.append(timing.rewrite(expr))
+            self.owners += [number] * (len(residuals) + len(timing.auxiliary) - len(self.owners))
         self.auxiliary = timing.auxiliary
         self.residuals += [variable[t] - meaning for variable, meaning in self.auxiliary.items()]
         self.size = len(self.residuals)
@@ -51,7 +61,7 @@ class System:
     def _compile(self, variables: list[Variable]) -> None:
         arguments = [variable[t + offset] for offset in (1, 0, -1) for variable in variables]
         arguments += [variable.ss for variable in variables] + [Shock(name, real=True)[t] for name in self.shocks]
-        column = {argument: n for n, argument in enumerate(arguments)}
+        self.columns = column = {argument: n for n, argument in enumerate(arguments)}
         whole = sp.Tuple(*self.residuals)
         for value in whole.atoms(Steady) - column.keys():
             known_name(value.name, self.variables, "variable")
@@ -77,7 +87,7 @@ class System:
             [*plain.values(), *parameters], [*residuals, *derivatives, *(_distance_to_kink(c) for _, c in kinks)]
         )
         self._used = np.array([column[value] for value in used], int)
-        self._entries = tuple(np.array(entries, int).reshape(-1, 2).T)
+        self.entries = np.array(entries, int).reshape(-1, 2).T  # the row and the argument of each slope
         self.forward, self.states = (self._used[self._used // self.size == block] % self.size for block in (0, 2))
         self.is_linear = not any(slope.free_symbols & place.keys() for slope in derivatives)
 
@@ -87,11 +97,31 @@ class System:
         with np.errstate(all="ignore"):
             results = np.array(self._function(*point[self._used], *(values[name] for name in self.parameters)))
         results = np.where(results.imag == 0, results.real, np.nan).astype(float)
-        end = self.size + len(self._entries[0])
+        end = self.size + len(self.entries.T)
         jacobian = np.zeros((self.size, len(point)))
-        jacobian[self._entries] = results[self.size : end]
+        jacobian[tuple(self.entries)] = results[self.size : end]
         kinked = [row for row, gap in zip(self._kinked, results[end:], strict=True) if gap < 1e-12]
         return AtRest(self, levels, results[: self.size], jacobian, kinked)
+
+    def along(self, arguments: Sequence[Any], values: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+        """Return the residuals and the slopes at many points, a column each. An argument is a number or an array."""
+        results = np.empty((self.size + len(self.entries.T), len(arguments[0])))
+        with np.errstate(all="ignore"):
+            found = self._function(*(arguments[n] for n in self._used), *(values[name] for name in self.parameters))
+        for row, result in zip(results, found, strict=False):
+            row[:] = result
+        return results[: self.size], results[self.size :]
+
+    @cached_property
+    def exogenous(self) -> tuple[np.ndarray, np.ndarray]:
+        """The equations and the variables that depend on nothing but shocks, the past and one another."""
+        rows, columns = self.entries[:, self.entries[1] < 3 * self.size]
+        uses = sparse.csr_array((np.ones(len(rows)), (rows, columns % self.size)), shape=(self.size, self.size))
+        equation_of = csgraph.maximum_bipartite_matching(uses)
+        closed = ~np.isin(range(self.size), rows[columns < self.size])
+        while (closed & (opened := uses @ ~closed[equation_of] > 0)).any():
+            closed &= ~opened
+        return np.flatnonzero(closed), np.flatnonzero(closed[equation_of])
 
 
 def _distance_to_kink(call: sp.Expr) -> sp.Expr:

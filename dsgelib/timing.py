@@ -5,7 +5,7 @@ Anything else, such as a second lag or an old expectation, becomes an auxiliary 
 
 import sympy as sp
 
-from .algebra.expectation import Expectation
+from .algebra.expectation import Expectation, is_known
 from .algebra.symbols import Dated, Shock, Steady, Variable, t
 from .solvers.errors import ModelError
 
@@ -44,39 +44,81 @@ def _terms(total: sp.Sum | sp.Product) -> sp.Expr:
 
 
 class Timing:
-    """Collects auxiliary variables, each with the expression that it equals in expectation."""
+    """Collects auxiliary variables, each with the expression that it equals in expectation.
+
+    The rewriting holds at every order, because an expectation is never moved past anything nonlinear.
+    """
 
     def __init__(self) -> None:
         self.auxiliary: dict[Variable, sp.Expr] = {}
 
     def rewrite(self, expr: sp.Expr) -> sp.Expr:
-        if not expr.has(Dated):
-            return expr
-        if not isinstance(expr, Dated | Expectation):
-            return expr.func(*map(self.rewrite, expr.args))
+        """Return an expression with the same expectation at ``t``."""
+        for part in expr.atoms(Dated, Expectation):
+            if not (part.date - t).is_Integer or abs(part.date - t) > FURTHEST:
+                raise ModelError(f"{part} must be dated a whole number of periods from t, and at most {FURTHEST}.")
+        return self._in_expectation(expr) if expr.has(Expectation) or not _is_near(expr) else expr
 
+    def _in_expectation(self, expr: sp.Expr) -> sp.Expr:
+        if expr.is_Add:
+            return sp.Add(*map(self._in_expectation, expr.args))
+        if isinstance(expr, Expectation) and expr.date - t >= 0:
+            return self._in_expectation(expr.inside)
+        if expr.is_Mul:
+            # What is known today passes through the expectation, and may find another there that can be dropped.
+            inner = [part for part in expr.args if not is_known(part, t)]
+            inner = inner or [part for part in expr.args if _has_open_expectation(part)][:1]
+            if 0 < len(inner) < len(expr.args):
+                outer = sp.Mul(*(part for part in expr.args if part not in inner))
+                return self._exactly(outer) * self._in_expectation(sp.Mul(*inner))
+        soon, later = sp.sift(sp.Mul.make_args(expr), lambda part: is_known(part, t + 1), binary=True)
+        return self._exactly(sp.Mul(*soon)) * self._exactly(Expectation(sp.Mul(*later), t + 1))
+
+    def _exactly(self, expr: sp.Expr) -> sp.Expr:
+        """Return an equal expression, for one that is known by next period."""
+        if not isinstance(expr, Dated | Expectation):
+            return expr.func(*map(self._exactly, expr.args)) if expr.has(Dated) else expr
         offset = expr.date - t
-        if not offset.is_Integer or abs(offset) > FURTHEST:
-            raise ModelError(f"{expr} must be dated a whole number of periods from t, and at most {FURTHEST}.")
         if isinstance(expr, Expectation):
-            if offset >= 0:  # equations hold in expectation anyway, and to first order its place does not matter
-                return self.rewrite(expr.inside)
-            return self.rewrite(self._stand_in(expr.inside.subs(t, t - offset))[expr.date])
-        variable = expr.variable
-        if isinstance(variable, Shock):
-            if offset == 0:
-                return expr
-            variable = self._stand_in(variable[t])
-        step = 1 if offset > 0 else -1
-        for _ in range(abs(offset) - 1):
-            variable = self._stand_in(variable[t + step])
-        return variable[t + step] if offset else expr
+            inside = expr.inside.subs(t, t - offset)
+            if isinstance(inside, Dated):  # a loop, as a recursion this long would be too deep
+                variable = inside.variable
+                for _ in range(inside.date - t):
+                    variable = self._stand_in(variable[t + 1])
+            else:
+                variable = self._stand_in(inside)
+        elif isinstance(expr.variable, Shock) and offset:
+            variable = self._stand_in(expr.variable[t])
+        else:
+            variable = expr.variable
+        for _ in range(-offset - 1):
+            variable = self._stand_in(variable[t - 1])
+        return variable[t + max(offset, -1)]
 
     def _stand_in(self, meaning: sp.Expr) -> Variable:
-        meaning = self.rewrite(meaning)
+        meaning = self._in_expectation(meaning)
         for variable, known in self.auxiliary.items():
             if known == meaning:
                 return variable
         variable = Variable(f"auxiliary {len(self.auxiliary) + 1}", real=True)
         self.auxiliary[variable] = meaning
         return variable
+
+
+def _is_near(expr: sp.Expr) -> bool:
+    return all(abs(value.date - t) + isinstance(value.variable, Shock) <= 1 for value in expr.atoms(Dated))
+
+
+def _has_open_expectation(expr: sp.Expr) -> bool:
+    return (expr.is_Add or isinstance(expr, Expectation)) and any(one.date == t for one in expr.atoms(Expectation))
+
+
+def nearest_dates(expr: sp.Expr) -> sp.Expr:
+    """Return an expression of about the same size that needs no auxiliary variable."""
+
+    def nearest(value: Dated) -> sp.Expr:
+        if isinstance(value.variable, Shock):
+            return value if value.date == t else sp.S.Zero
+        return value.variable[t + sp.sign(value.date - t)]
+
+    return expr.replace(Expectation, lambda inside, _: inside).replace(lambda part: isinstance(part, Dated), nearest)

@@ -1,5 +1,6 @@
 """Every packaged model against the numbers of an independent solver; see reference/README.md."""
 
+import itertools
 import json
 from pathlib import Path
 
@@ -14,12 +15,8 @@ CASES = [(file["model"], case) for file in REFERENCES for case in file["cases"]]
 REFUSALS = {"indeterminate": Indeterminate, "explosive": NoStableSolution, "no_steady_state": NoSteadyState}
 
 
-def cases_with(key, wanted=lambda entry: True):
-    chosen = [
-        pytest.param(name, case, id=f"{name}-{case['name']}")
-        for name, case in CASES
-        if key in case and wanted(case[key])
-    ]
+def cases_with(key):
+    chosen = [pytest.param(name, case, id=f"{name}-{case['name']}") for name, case in CASES if key in case]
     assert chosen
     return pytest.mark.parametrize("name, case", chosen)
 
@@ -72,10 +69,59 @@ def test_standard_deviations(name, case):
     np.testing.assert_allclose(actual[list(case["std"])], list(case["std"].values()), rtol=1e-8)
 
 
-@cases_with("simulations", lambda runs: runs[0]["order"] == 1)
-def test_first_order_simulations(name, case):
-    (run,) = (run for run in case["simulations"] if run["order"] == 1)
-    assert_close(build(name, case).solve().simulate(run["shocks"]), run["paths"], 1e-8)
+@cases_with("simulations")
+def test_simulations(name, case):
+    for run in case["simulations"]:
+        assert_close(build(name, case).solve(run["order"]).simulate(run["shocks"]), run["paths"], 1e-8)
+
+
+@cases_with("risk_correction")
+def test_risk_corrections(name, case):
+    model = build(name, case)
+    for order, expected in case["risk_correction"].items():
+        first = model.solve(int(order)).simulate({}, periods=1).loc[0]
+        assert_close(first - model.steady_state(), expected, 1e-9)
+
+
+@cases_with("perfect_foresight")
+def test_perfect_foresight(name, case):
+    model = build(name, case)
+    for run in case["perfect_foresight"]:
+        for options in ({"periods": run["periods"], "terminal": 0}, {"periods": run["periods"]}, {}):
+            path = model.perfect_foresight(run["shocks"], **options)
+            # The reference ends at the steady state, which leaves an error of 2.5e-8 in Ireland's slowest case.
+            assert_close(path[:20], run["paths"], 1e-7 if name == "ireland" and "terminal" not in options else 1e-8)
+            if "periods_at_bound" in run:
+                assert (path["R_n"] < 1).sum() == run["periods_at_bound"]
+
+
+@cases_with("extended_perturbation")
+def test_extended_perturbation(name, case):
+    for run in case["extended_perturbation"]:
+        for horizon in (run["horizon"], None):
+            solution = build(name, case).extended_perturbation(run["order"], horizon)
+            assert_close(solution.simulate(run["shocks"]), run["paths"], 1e-8)
+
+
+@cases_with("euler_errors")
+@pytest.mark.parametrize("kind", ["order_1", "order_2", "order_3", "order_4", "extended_1", "extended_2", "extended_3"])
+def test_euler_errors(name, case, kind):
+    model, order = build(name, case), int(kind[-1])
+    solution = model.solve(order) if kind.startswith("order") else model.extended_perturbation(order, horizon=200)
+    for row in case["euler_errors"]:
+        corners = pd.DataFrame(itertools.product({-row["size"], row["size"]}, repeat=3), columns=model.shocks)
+        worst = solution.euler_errors(at=corners).abs().max(axis=None)
+        assert np.log10(worst) == pytest.approx(row["log10_max"][kind], abs=0.01)
+
+
+@cases_with("explosion")
+def test_explosion(name, case):
+    model, run = build(name, case), case["explosion"]
+    assert_close(model.solve(3).simulate(run["shocks"], periods=12), run["order_3"], 1e-6)
+    stable = model.extended_perturbation(3, run["horizon"]).simulate(run["shocks"], periods=40)
+    assert_close(stable, run["extended_3"], 1e-6)
+    with pytest.raises(NoStableSolution, match=r"explodes in period 12.*prun"):
+        model.solve(3).simulate(run["shocks"], periods=40)
 
 
 @cases_with("autocorr")

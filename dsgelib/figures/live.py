@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..algebra.display import ShownWhenMade
 from ..inputs import known_name, listing
+from ..progress import reported_to
 from ..solvers.errors import FAILURES, ModelError
 from .controls import Dropdown
 from .panels import Panel
@@ -149,8 +150,9 @@ class LiveFigure(ShownWhenMade):
             self._dashboard.say("Building the model…")
         fresh: list[Panel] = []
         try:
-            for panel in self._subject.panels(self._values):
-                fresh.append(panel)
+            with reported_to(self._dashboard.say):
+                for panel in self._subject.panels(self._values):
+                    fresh.append(panel)
             self._panels = _distinct(fresh)
         except Exception as error:
             self._error = error

@@ -1,7 +1,8 @@
-"""Numerical methods, one to a file: arrays in, arrays out. Those of lesson 01 can be called directly."""
+"""Numerical methods, one to a file: arrays in, arrays out. Those that lessons work by hand can be called directly."""
 
 from .blanchard_kahn import blanchard_kahn
+from .boucekkine import boucekkine
 from .mccallum import mccallum
 from .uhlig import uhlig
 
-__all__ = ["blanchard_kahn", "mccallum", "uhlig"]
+__all__ = ["blanchard_kahn", "boucekkine", "mccallum", "uhlig"]

@@ -39,6 +39,18 @@ def policy(model: Linear) -> tuple[np.ndarray, np.ndarray]:
     return both[:, : len(model.states)] / units[model.states], both[:, len(model.states) :]
 
 
+def news(model: Linear, on_states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return how today's variables respond to a constant added to today's equations, and to news about tomorrow.
+
+    The news is a change in the forward variables beyond what today's states imply.
+    """
+    today = model.now.copy()
+    today[:, model.states] += model.lead @ on_states
+    rows = 1 / np.abs(today).max(axis=1)
+    impact = -np.linalg.inv(rows[:, None] * today) * rows
+    return impact, impact @ model.lead[:, model.forward]
+
+
 def roots(model: Linear) -> np.ndarray:
     """Return the roots that the Blanchard-Kahn condition counts."""
     return qz.roots(*_pencil(balanced(model)[0]))
