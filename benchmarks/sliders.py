@@ -35,7 +35,7 @@ STOPWATCH = """figure => { window.lap = new Promise(done => {
 
 
 def medians(notebook: Notebook) -> Iterator[list[float]]:
-    """Yield, for each figure, the median time of each slider."""
+    """Yield, for each figure with sliders, the median time of each slider."""
     notebook.run_all()
     notebook.page.wait_for_timeout(2000)
     for figure in notebook.figures():
@@ -50,7 +50,8 @@ def medians(notebook: Notebook) -> Iterator[list[float]]:
                 laps.append(notebook.page.evaluate("() => window.lap"))
                 notebook.page.wait_for_timeout(100)
             times.append(statistics.median(laps))
-        yield times
+        if times:
+            yield times
     notebook.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.shutdown()")
     notebook.page.close()
 

@@ -14,6 +14,7 @@ _RAISED = {"star": "*", "plus": "+"}
 _SHORT = {"lam": "lambda", "eps": "varepsilon"}
 # Names that the literature writes with a superscript. Any name can ask for one with two underscores.
 _SUPERSCRIPTED = {"rk": "r__k", "yf": "y__f", "R_n": "R__n"}
+_DERIVATIVES = re.compile("sigma|eps|[mx]")  # run together in a subscript, as in g_msigma
 
 
 class _Parts(NamedTuple):
@@ -53,6 +54,8 @@ def _latex_word(word: str) -> str:
         return "\\" + word
     if word in _RAISED.values() or re.fullmatch(r"[a-z][+-]\d+", word):
         return word
+    if len(letters := _DERIVATIVES.findall(word)) > 1 and "".join(letters) == word:
+        return " ".join(map(_latex_word, letters))
     if not word.isalnum():
         return latex_text(word)
     return rf"\mathit{{{word}}}" if len(word) > 1 and not word.isdigit() else word
