@@ -10,7 +10,7 @@ import sympy as sp
 
 from .algebra.symbols import Dated, t
 from .economy import Economy
-from .formulas import compile_function
+from .formulas import Values
 from .inputs import whole_number
 from .solvers.errors import ModelError
 from .system import System
@@ -51,14 +51,18 @@ def _active_shocks(economy: Economy) -> np.ndarray:
 def euler_errors(
     economy: Economy, step: Step, before: np.ndarray, shocks: np.ndarray, future: np.ndarray, chances: np.ndarray
 ) -> np.ndarray:
-    """Return the error of each equation in one situation. That of an auxiliary variable counts for its equation."""
+    """Return the error of each equation in one situation. That of a long lead's stand-in counts for its equation."""
     system, levels = economy.system, economy.point.levels
     now = step(before[None], shocks[None])[0]
     later = step(np.tile(now, (len(future), 1)), future)
-    arguments = [*later.T, *now, *before, *levels, *shocks]
+    arguments, count = [*later.T, *now, *before, *levels, *shocks], len(system.variables)
     errors = -system.along(arguments, economy.values)[0] @ chances
-    resting = _candidate_sizes(system, [*np.tile(levels, 4), *(0 * shocks)], economy)
-    for row, sizes in enumerate(_candidate_sizes(system, arguments, economy)):
+    for row in np.setdiff1d(range(count, system.size), [*system.forward, *system.states]):
+        arguments[system.size + row] += errors[row]  # an expectation formed today is computed, not approximated
+        errors = -system.along(arguments, economy.values)[0] @ chances
+    candidates = _candidate_sizes(system)
+    resting = candidates([*np.tile(levels, 4), *(0 * shocks)], economy.values)
+    for row, sizes in enumerate(candidates(arguments, economy.values)):
         left, *terms = np.abs(resting[row] or [0])
         if (largest := max([left, *terms])) > 1e-12 * np.abs(economy.point.slopes[row]).sum(axis=0) @ economy.sizes:
             errors[row] /= np.sum(sizes[0 if left > 1e-9 * largest else 1 + np.argmax(terms)] * chances)
@@ -74,22 +78,18 @@ def euler_errors(
     return worst
 
 
-def _candidate_sizes(system: System, arguments: list[Any], economy: Economy) -> list[list[Any]]:
-    function, names, counts = _compiled_sizes(system)
-    with np.errstate(all="ignore"):
-        sizes = iter(function(*arguments, *(economy.values[name] for name in names)))
-    return [list(itertools.islice(sizes, count)) for count in counts]
-
-
 @lru_cache(maxsize=16)
-def _compiled_sizes(system: System) -> tuple[Callable[..., Any], list[str], list[int]]:
+def _candidate_sizes(system: System) -> Callable[[list[Any], Values], list[list[Any]]]:
     """Compile what each equation might be divided by: its left side, then its terms. One in logs needs nothing."""
     sides = [*(nearest_dates(by_name(side)) for side in system.left_sides()), *(one[t] for one in system.auxiliary)]
     candidates = []
     for left, residual in zip(sides, system.residuals, strict=True):
         in_logs = isinstance(left, sp.log) or (isinstance(left, Dated) and left.name.startswith("log_"))
         candidates.append([] if in_logs else [left, *sp.Add.make_args(residual)])
-    flat = sp.Tuple(*itertools.chain(*candidates))
-    parameters = sorted(flat.free_symbols - system.columns.keys() - {t}, key=str)
-    function = compile_function([*system.columns, *parameters], flat)
-    return function, [symbol.name for symbol in parameters], [len(some) for some in candidates]
+    function = system.compiled(list(itertools.chain(*candidates)))
+
+    def by_row(arguments: list[Any], values: Values) -> list[list[Any]]:
+        sizes = iter(function(arguments, values))
+        return [list(itertools.islice(sizes, len(some))) for some in candidates]
+
+    return by_row

@@ -96,7 +96,7 @@ class Economy:
         path[1:] += accumulate(on_states[states], path[:, states])[:-1] @ on_states.T
         return path
 
-    @cached_property
+    @property
     def sizes(self) -> np.ndarray:
         """The scale of each variable: its steady state, or 1 where that is zero."""
-        return np.where(self.point.levels == 0, 1, np.abs(self.point.levels))
+        return self.point.linear.sizes

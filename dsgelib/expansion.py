@@ -68,11 +68,12 @@ class Expansion:
             return self._function(sp.exp, [self._product([exponent, self._function(sp.log, [base])])])
         if not base.ndim:
             return base**exponent
-        binomial, coefficients = 1.0, []
+        binomial, coefficients, scale = 1.0, [], abs(base[0]) or 1  # in relative changes, a high power cannot overflow
+        base = base / scale
         for n in range(self._ring.degree + 1):
             coefficients.append(binomial and binomial * base[0] ** (exponent - n))  # a whole power ends, even at zero
             binomial *= (exponent - n) / (n + 1)
-        return self._ring.series(coefficients, base)
+        return scale**exponent * self._ring.series(coefficients, base)
 
     def _function(self, function: Any, parts: list[Term]) -> Term:
         """Apply any smooth function, as the polynomial in its arguments' changes that SymPy's derivatives give."""

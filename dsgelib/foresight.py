@@ -42,13 +42,16 @@ class Foresight:
     def path(self, before: np.ndarray, shocks: np.ndarray, periods: int | None, first_only: bool = False) -> np.ndarray:
         """Return levels by period. The horizon is judged by the first half of them, or by the ``first_only``."""
         longest = min(self._longest, LONGEST_CHOSEN + len(shocks))
-        length = periods or max(len(shocks), min(self._long_enough(first_only) + len(shocks), longest))
+        length = wanted = periods or max(len(shocks), min(self._long_enough(first_only) + len(shocks), longest))
         while True:
             *_, (_, _, path) = self.iterations(before, shocks, length, keep=False)
-            error, name = self._horizon_error(
-                np.vstack([before, path])[-2:], path, shocks, 1 if first_only else (length + 1) // 2
-            )
-            if periods or error <= NEGLIGIBLE or length >= longest:
+            errors = self._horizon_errors(np.vstack([before, path])[-2:], path, shocks)
+            judged = 1 if first_only else (length + 1 + (0 if periods else len(shocks))) // 2
+            worst = errors[:judged].max(axis=0)
+            error, name = worst.max(), self._economy.system.variables[worst.argmax()]
+            # After a lasting change, the linear rule spoils the end of any horizon. A chosen one is cut short of that.
+            kept = judged + np.append(errors[judged:].max(axis=1) > NEGLIGIBLE, True).argmax()
+            if periods or (error <= NEGLIGIBLE and (first_only or kept >= wanted)) or length >= longest:
                 break
             length = min(2 * length, longest)
         if error > self._tolerated:
@@ -56,7 +59,7 @@ class Foresight:
             size = f"about {100 * error:.2g} per cent of its largest move" if error < 1 else "more than it moves"
             advice = "Lengthen it, or leave it out to have it chosen." if periods else "Make the shocks fade faster."
             warnings.warn(f"A horizon of {length:,} periods puts {name} off by {size}. {advice}", stacklevel=3)
-        return path
+        return path if periods else path[:kept]
 
     def require_room(self, periods: int) -> None:
         if periods > self._longest:
@@ -107,8 +110,8 @@ class Foresight:
         higher = self._rule.pruned(start, shocks, risk=0)[1:] if self._rule.ring.degree > 1 else []
         return levels + np.cumsum([0 * first, first, *higher], axis=0)
 
-    def _horizon_error(self, end: np.ndarray, path: np.ndarray, shocks: np.ndarray, judged: int) -> tuple[float, str]:
-        """Continue the path by the linear rule, and see how one Newton step on the whole would move its beginning."""
+    def _horizon_errors(self, end: np.ndarray, path: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Continue the path by the linear rule, and see how one Newton step on the whole would move it."""
         economy, levels, system = self._economy, self._economy.point.levels, self._economy.system
         more, last = max(len(path), 100), len(path) - 1
         after = levels + economy.foreseen(np.zeros((more, system.size)), (path[-1] - levels)[system.states])
@@ -117,7 +120,6 @@ class Foresight:
         late_shocks = np.pad(shocks[last:], [(0, more), (0, 0)])[:more]
         residuals[last:-1] = economy.residuals(tail[2:], tail[1:-1], tail[:-2], late_shocks, last)[0].T
         with np.errstate(all="ignore"):
-            errors = np.abs(economy.foreseen(residuals)[:judged]).max(axis=0) - 1e-11 * economy.sizes
+            errors = np.abs(economy.foreseen(residuals)[: len(path)]) - 1e-11 * economy.sizes
             moves = np.abs(path - levels).max(axis=0) + 1e-11 * economy.sizes
-        shares = np.nan_to_num(errors / moves, nan=np.inf)[: len(system.variables)]
-        return shares.max(), system.variables[shares.argmax()]
+        return np.nan_to_num(errors / moves, nan=np.inf)[:, : len(system.variables)]

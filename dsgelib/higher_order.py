@@ -1,5 +1,6 @@
 """Solutions by perturbation of order 2 to 4."""
 
+import warnings
 from collections import Counter
 from functools import cached_property
 
@@ -42,7 +43,7 @@ class HigherOrder(Simulator):
         """Return the ``mean``, ``std`` and first ``autocorr`` of the pruned solution. ``percent`` applies to ``std``.
 
         The first-order moments, and the mean to third order, are exact. What higher orders add is estimated from
-        20,000 periods with a fixed seed, and again with every shock reversed.
+        20,000 periods with a fixed seed, and again with every shock reversed. It warns if that is too few.
         """
         mean, variance, covariance = self._moments
         autocorr = np.divide(covariance, variance, out=np.zeros_like(mean), where=variance > 0).clip(-1, 1)
@@ -67,12 +68,23 @@ class HigherOrder(Simulator):
 
         settling = min(int(10 / (1 - slowest)) + len(states), SAMPLE)
         shocks = np.random.default_rng(0).standard_normal((settling + SAMPLE, len(self._shocks)))
+        added = np.zeros((SAMPLE, len(mean)))  # to the variance, period by period
         for run in counted("Moments", 2) if rule.coefficients.size > 50_000 else range(2):
             first, *higher = (path[settling:] for path in rule.pruned(np.zeros(len(states)), (-1) ** run * shocks))
-            moments[0] += np.sum(higher[2:], axis=0).mean(axis=0) / 2 if self._order == 4 else 0
+            moments[0] += higher[2].mean(axis=0) / 2 if self._order == 4 else 0
             whole = first + sum(higher) - np.sum(higher[::2], axis=0).mean(axis=0)
-            for sign, path in ((1, whole), (-1, first)):
-                moments[1:] += sign * np.array([(path * path).mean(axis=0), (path[1:] * path[:-1]).mean(axis=0)]) / 2
+            added += (whole**2 - first**2) / 2
+            moments[2] += (whole[1:] * whole[:-1] - first[1:] * first[:-1]).mean(axis=0) / 2
+        moments[1] += added.mean(axis=0)
+
+        noise = added.reshape(10, -1, len(mean)).mean(axis=1).std(axis=0, ddof=1) / np.sqrt(10)
+        shaky = noise > 0.1 * np.abs(moments[1]) + (1e-13 * self._economy.sizes) ** 2
+        if names := [name for name, is_shaky in zip(self._variables, shaky, strict=False) if is_shaky]:
+            warnings.warn(
+                f"The std of {listing(names)} has a standard error above 5 per cent, as {SAMPLE:,} periods are few for "
+                "this model. Use a longer simulate(periods=..., prune=True).",
+                stacklevel=4,
+            )
         moments[1:, moments[1] < (1e-13 * self._economy.sizes) ** 2] = 0
         return moments[:, : len(self._variables)]
 

@@ -52,7 +52,8 @@ class Simulator:
             For perturbation of order 2 to 4: drop products of terms whose orders add up to more than the solution's.
             A pruned path cannot explode. Other solutions have nothing to prune.
         """
-        return self._like(shocks, self._by_period(self._path(self._history(shocks, periods, seed), prune)))
+        with np.errstate(all="ignore"):
+            return self._like(shocks, self._by_period(self._path(self._history(shocks, periods, seed), prune)))
 
     def irf(self, shock: str, periods: int = 40, *, percent: bool = False, size: float = 1) -> pd.DataFrame:
         """Return each variable's response to a shock of ``size`` standard deviations. The first row is the impact.
@@ -61,7 +62,8 @@ class Simulator:
         deterministic steady state, and meet no later shock, although people expect some.
         """
         name, periods = known_name(shock, self._shocks, "shock"), whole_number(periods, "periods", 1, MOST_PERIODS)
-        response = self._response(self._shocks.index(name), finite_number(size, "size"), periods)
+        with np.errstate(all="ignore"):
+            response = self._response(self._shocks.index(name), finite_number(size, "size"), periods)
         return self._by_period(response * self._scale(percent))
 
     def decisions(self, at: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
@@ -74,7 +76,9 @@ class Simulator:
         before, shocks = situations(at, economy)
         batch = max(1, self._steps_a_second // 50)
         parts = [slice(first, first + batch) for first in range(0, len(before), batch)]
-        levels = [self._step(before[parts[n]], shocks[parts[n]]) for n in self._counted("Deciding", len(parts), batch)]
+        with np.errstate(all="ignore"):
+            done = self._counted("Deciding", len(parts), batch)
+            levels = [self._step(before[parts[n]], shocks[parts[n]]) for n in done]
         return self._like(at, self._by_period(np.vstack(levels)).rename_axis(None))
 
     def euler_errors(
@@ -165,6 +169,8 @@ class Simulator:
         return 100 / np.where(relative, 1, np.abs(self._levels))
 
     def _by_period(self, path: np.ndarray) -> pd.DataFrame:
+        if not np.isfinite(path).all():
+            raise ModelError("The result is too large for a floating-point number. Try smaller shocks or states.")
         return by_period(path, self._variables)
 
     @staticmethod

@@ -1,5 +1,6 @@
 """The equations of all periods as one system, with its sparse Jacobian."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -32,13 +33,14 @@ class Stack:
     ) -> None:
         self._economy, self._rows, self._columns = economy, rows, columns
         self._path, self._shocks, self._by_rule = path, shocks, by_rule
-        self._weights = 1 / (np.abs(economy.point.slopes[:, :3]).sum(axis=1) @ economy.sizes)[rows]
+        sizes = np.maximum(economy.sizes, np.abs(path[0]))
+        self._weights = 1 / (np.abs(economy.point.slopes[:, :3]).sum(axis=1) @ sizes)[rows]
 
     def solve(self, methods: Sequence[str]) -> Iterator[tuple[str, Point]]:
         """Yield attempts until one is a solution. Each method tries the given path, and then the steady state."""
         given = self._path[1:-1, self._columns].ravel()
         resting = np.tile(self._economy.point.levels[self._columns], len(self._shocks))
-        failures = []
+        failures, suspects = [], []
         for name in methods:
             for start in [given] if np.array_equal(given, resting) else [given, resting]:
                 yield "start", (point := self._evaluate(start))
@@ -51,8 +53,14 @@ class Stack:
                     best = min(best, point, key=lambda one: one.badness)
                 solved = np.abs(point.residuals).max() <= ROUNDING
                 if solved and not self._not_positive(point):
-                    return
+                    if not (pole := self._pole(point)):
+                        return
+                    suspects.append((name, point, pole))
                 failures.append(point if solved else best)
+        for name, point, pole in suspects:
+            warnings.warn(f"{pole}, so this path may be spurious. Declare quantities with positive=True.", stacklevel=5)
+            yield name, point
+            return
         raise NotConverged(
             f"No path was found: {self._fault(min(failures, key=lambda one: one.badness))}. There may be none. "
             "Try smaller shocks, or a start nearer to the steady state."
@@ -99,6 +107,17 @@ class Stack:
         for period, column in np.argwhere((path <= 0) & self._economy.positive[self._columns]):
             name = self._economy.system.variables[self._columns[column]]
             return f"the equations hold only with {name} = {path[period, column]:.4g} in period {period}"
+        return None
+
+    def _pole(self, point: Point) -> str | None:
+        """Catch a root on the far side of a division by zero, such as negative consumption in ``c**-2``."""
+        economy, path = self._economy, self.filled(point.x)
+        (rows, denominators), levels = economy.system.denominators, economy.point.levels
+        resting = denominators([*np.tile(levels, 4), *(0 * self._shocks[0])], economy.values)
+        moving = denominators([*path[2:].T, *path[1:-1].T, *path[:-2].T, *levels, *self._shocks.T], economy.values)
+        for row, rest, values in zip(rows, resting, moving, strict=True):
+            if (crossed := values * rest < 0).any() and row in self._rows:
+                return f"In period {crossed.argmax()}, a denominator in {economy.describe(row)} has changed sign"
         return None
 
     def _fault(self, point: Point) -> str:

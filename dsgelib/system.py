@@ -80,7 +80,10 @@ class System:
                 for symbol in term.free_symbols & place.keys():
                     slopes[row, place[symbol]].append(term.diff(symbol))
         entries = sorted(slopes)
-        kinks = [(row, call) for row, expr in enumerate(residuals) for call in expr.atoms(sp.Max, sp.Min, sp.Abs)]
+        kinks = [
+            (row, call) for row, expr in enumerate(residuals) for call in expr.atoms(sp.Max, sp.Min, sp.Abs, sp.Rel)
+        ]
+        kinks = [(row, call) for row, call in kinks if call.free_symbols & place.keys()]
         self._kinked = [row for row, _ in kinks]
         derivatives = [sp.Add(*slopes[entry]) for entry in entries]
         self._function = compile_function(
@@ -112,6 +115,28 @@ class System:
             row[:] = result
         return results[: self.size], results[self.size :]
 
+    def compiled(self, exprs: Sequence[sp.Expr]) -> Callable[[Sequence[Any], Mapping[str, Any]], list[Any]]:
+        """Compile more expressions, to take the same arguments as `along`."""
+        parameters = sorted(sp.Tuple(*exprs).free_symbols - self.columns.keys() - {t}, key=str)
+        function = compile_function([*self.columns, *parameters], exprs)
+
+        def evaluate(arguments: Sequence[Any], values: Mapping[str, Any]) -> list[Any]:
+            with np.errstate(all="ignore"):
+                return function(*arguments, *(values[symbol.name] for symbol in parameters))
+
+        return evaluate
+
+    @cached_property
+    def denominators(self) -> tuple[list[int], Callable[..., list[Any]]]:
+        """The rows that divide by something that moves, and a function that gives what they divide by."""
+        found = {
+            power.base: row
+            for row, expr in enumerate(self.residuals)
+            for power in sorted(expr.atoms(sp.Pow), key=str)
+            if power.exp.could_extract_minus_sign() and power.base.has(Dated)
+        }
+        return list(found.values()), self.compiled(list(found))
+
     @cached_property
     def exogenous(self) -> tuple[np.ndarray, np.ndarray]:
         """The equations and the variables that depend on nothing but shocks, the past and one another."""
@@ -128,6 +153,8 @@ def _distance_to_kink(call: sp.Expr) -> sp.Expr:
     """Return the gap between the branch that binds and the nearest other."""
     if isinstance(call, sp.Abs):
         return call
+    if isinstance(call, sp.Rel):  # the condition of a Piecewise
+        return sp.Abs(call.lhs - call.rhs)
     gaps = [sp.Abs(call - call.func(*(other for other in call.args if other != branch))) for branch in call.args]
     return sp.Add(*gaps)
 
@@ -142,7 +169,8 @@ class AtRest:
         n = system.size
         self.slopes = jacobian[:, : 4 * n].reshape(n, 4, n)
         lead, now, lag, _ = self.slopes.swapaxes(0, 1)
-        self.linear = Linear(lead, now, lag, jacobian[:, 4 * n :], system.states, system.forward)
+        sizes = np.where(levels == 0, 1, np.abs(levels))
+        self.linear = Linear(lead, now, lag, jacobian[:, 4 * n :], system.states, system.forward, sizes)
 
     def errors(self) -> np.ndarray:
         """Return each residual as a share of the size of its equation's terms, whatever their units."""

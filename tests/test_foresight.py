@@ -151,3 +151,21 @@ def test_a_path_that_does_not_exist_names_the_period_and_the_equation():
 def test_refusals(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def cautious_growth(rho):
+    c, k = variables("c k")  # not declared positive
+    euler = Eq(c[t] ** -2, 0.99 * c[t + 1] ** -2 * (0.33 * exp(x[t + 1]) * k[t] ** -0.67 + 0.975))
+    goods = Eq(c[t] + k[t], exp(x[t]) * k[t - 1] ** 0.33 + 0.975 * k[t - 1])
+    return Model([euler, goods, Eq(x[t], rho * x[t - 1] + 0.02 * eps[t])], guess={"c": 2.3, "k": 28, "x": 0})
+
+
+def test_a_root_beyond_a_division_by_zero_is_a_last_resort():
+    assert cautious_growth(0.9).perfect_foresight(initial={"k": 0.3})["c"].min() == pytest.approx(0.421, abs=1e-3)
+    with pytest.warns(UserWarning, match="period 1, a denominator in equation 1"):
+        assert Model([Eq(y[t], 1 / (1 + eps[t]))]).perfect_foresight({"eps": [0, -3]})["y"][1] == pytest.approx(-0.5)
+
+
+def test_a_chosen_horizon_ends_at_the_new_steady_state_after_a_permanent_shock():
+    capital = (0.33 * np.exp(0.2) / (1 / 0.99 - 0.975)) ** (1 / 0.67)
+    assert cautious_growth(1).perfect_foresight({"eps": [10]})["k"].iloc[-1] == pytest.approx(capital, rel=1e-5)

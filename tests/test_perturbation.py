@@ -168,7 +168,7 @@ def test_euler_errors_are_unit_free_and_see_inside_expectations():
 
     jensen = [pytest.approx(np.exp(0.045) - 1, abs=1e-12), 0]
     assert errors(Eq(1e6 * y[t], 1e6 * exp(x[t + 1])), nodes=9) == jensen
-    assert errors(Eq(y[t], E[t](exp(x[t + 1])) ** a), nodes=9) == jensen
+    assert errors(Eq(y[t], E[t](exp(x[t + 1])) ** a), nodes=9)[0] == pytest.approx(np.exp(0.7 * 0.045) - 1)
     assert errors(Eq(0, 1e6 * exp(x[t + 1]) + 1e6 * y[t] - 2e6 * y[t] ** 2), nodes=9)[0] == pytest.approx(
         (np.exp(0.045) - 1) / 2
     )
@@ -192,6 +192,8 @@ def test_long_simulations_report_progress(monkeypatch):
 @pytest.mark.parametrize(
     "call, message",
     [
+        (lambda: QUADRATIC.solve(3).irf("eps", size=1e200), "too large"),
+        (lambda: Model([Eq(y[t], sp.Piecewise((x[t], x[t] > 0), (0, True))), SHOCK], VALUES).solve(2), "kink"),
         (lambda: QUADRATIC.solve(5), "order must be a whole number from 1 to 4"),
         (lambda: QUADRATIC.extended_perturbation(4), "from 1 to 3"),
         (lambda: models.multicountry_rbc(16).solve(4), r"GB of memory.*Try order=3"),
@@ -208,3 +210,30 @@ def test_long_simulations_report_progress(monkeypatch):
 def test_refusals(call, message):
     with pytest.raises(ModelError, match=message):
         call()
+
+
+def epstein_zin(scale, aversion):
+    v = variables("v", positive=True)
+    equivalent = E[t](v[t + 1] ** (1 - aversion)) ** sp.Rational(1, 1 - aversion)
+    recursion = Eq(v[t], (sp.sqrt(scale * exp(x[t])) / 10 + 0.9 * sp.sqrt(equivalent)) ** 2)
+    return Model([recursion, SHOCK], VALUES | {"sigma": 0.02}, steady_state={"v": scale, "x": 0})
+
+
+def test_the_solution_does_not_depend_on_units_even_inside_a_high_power():
+    plain, large = (epstein_zin(scale, 60).solve(3).decisions({"eps": 1})["v"][0] / scale for scale in (1, 200))
+    assert large == pytest.approx(plain, rel=1e-12)
+
+
+def test_the_euler_error_of_a_nonlinear_function_of_an_expectation():
+    solution = epstein_zin(2, 20).solve(2)
+    today = solution.decisions({"eps": -3}).loc[0]
+    tomorrow = solution.decisions({"x": today["x"], "eps": [-(3**0.5), 0, 3**0.5]})["v"]
+    right = (
+        np.sqrt(2 * np.exp(today["x"])) / 10 + 0.9 * np.dot([1 / 6, 2 / 3, 1 / 6], tomorrow**-19) ** (-1 / 38)
+    ) ** 2
+    assert solution.euler_errors(at={"eps": -3})[1][0] == pytest.approx(right / today["v"] - 1, rel=1e-6)
+
+
+def test_moments_warn_when_the_sample_is_too_short():
+    with pytest.warns(UserWarning, match="std of y has"):
+        Model([Eq(y[t], x[t] ** 2), SHOCK], VALUES | {"rho": 0.9999}).solve(2).moments()

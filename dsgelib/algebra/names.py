@@ -14,7 +14,7 @@ _RAISED = {"star": "*", "plus": "+"}
 _SHORT = {"lam": "lambda", "eps": "varepsilon"}
 # Names that the literature writes with a superscript. Any name can ask for one with two underscores.
 _SUPERSCRIPTED = {"rk": "r__k", "yf": "y__f", "R_n": "R__n"}
-_DERIVATIVES = re.compile("sigma|eps|[mx]")  # run together in a subscript, as in g_msigma
+_DERIVATIVES = re.compile("sigma|eps|[dmx]")  # run together in a subscript, as in g_msigma
 
 
 class _Parts(NamedTuple):

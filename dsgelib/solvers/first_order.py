@@ -1,6 +1,6 @@
 """Solve ``lead @ E x[t+1] + now @ x[t] + lag @ x[t-1] + shock @ eps[t] = 0`` by ordered QZ."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -11,7 +11,10 @@ from .responses import Responses
 
 
 class Linear(NamedTuple):
-    """A linear model. ``states`` and ``forward`` number the variables that appear with a lag and with a lead."""
+    """A linear model. ``states`` and ``forward`` number the variables that appear with a lag and with a lead.
+
+    ``sizes`` are the variables' typical sizes, where balancing starts.
+    """
 
     lead: np.ndarray
     now: np.ndarray
@@ -19,6 +22,7 @@ class Linear(NamedTuple):
     shock: np.ndarray
     states: np.ndarray
     forward: np.ndarray
+    sizes: Any = 1.0
 
 
 def solve(model: Linear) -> Responses:
@@ -46,7 +50,7 @@ def news(model: Linear, on_states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     today = model.now.copy()
     today[:, model.states] += model.lead @ on_states
-    rows = 1 / np.abs(today).max(axis=1)
+    rows = 1 / np.abs(today * model.sizes).max(axis=1)
     impact = -np.linalg.inv(rows[:, None] * today) * rows
     return impact, impact @ model.lead[:, model.forward]
 
@@ -59,19 +63,20 @@ def roots(model: Linear) -> np.ndarray:
 def balanced(model: Linear) -> tuple[Linear, np.ndarray]:
     """Rescale equations and variables so that "zero" means the same in all. Return the variables' new units too."""
     size = np.maximum(np.abs(model.now), np.maximum(np.abs(model.lead), np.abs(model.lag)))
-    rows, units = np.ones(len(size)), np.ones(len(size))
+    units = np.ldexp(np.ones(len(size)), np.frexp(model.sizes)[1] - 1)
+    rows = np.ldexp(1.0, -np.frexp((size * units).max(axis=1))[1])
     for _ in range(6):
         scaled = rows[:, None] * size * units
         # Powers of two, near one over the root of the largest entry, cost no rounding.
         rows = np.ldexp(rows, -(np.frexp(scaled.max(axis=1))[1] // 2))
         units = np.ldexp(units, -(np.frexp(scaled.max(axis=0))[1] // 2))
     lead, now, lag = (rows[:, None] * matrix * units for matrix in model[:3])
-    return model._replace(lead=lead, now=now, lag=lag, shock=rows[:, None] * model.shock), units
+    return model._replace(lead=lead, now=now, lag=lag, shock=rows[:, None] * model.shock, sizes=1.0), units
 
 
 def _pencil(model: Linear) -> tuple[np.ndarray, np.ndarray]:
     """Write the model as ``left @ w[t+1] = right @ w[t]`` in ``w[t] = (x[t-1][states], x[t][forward])``."""
-    lead, now, lag, _, states, forward = model
+    lead, now, lag, _, states, forward, _ = model
     is_state, is_forward = np.zeros((2, len(now)), bool)
     is_state[states], is_forward[forward] = True, True
     left = np.hstack([now[:, states], lead[:, forward]])
