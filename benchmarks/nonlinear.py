@@ -17,7 +17,7 @@ import numpy as np
 from dsgelib import models
 
 REFERENCES = Path(__file__).parents[1] / "tests" / "reference"
-REPEATS = 15
+REPEATS = 41
 DYNARE_LOOP = """
 stoch_simul(order={order}, irf=0, nograph, noprint, nomoments, nocorr, nofunctions);
 verbatim;

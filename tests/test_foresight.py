@@ -167,5 +167,6 @@ def test_a_root_beyond_a_division_by_zero_is_a_last_resort():
 
 
 def test_a_chosen_horizon_ends_at_the_new_steady_state_after_a_permanent_shock():
-    capital = (0.33 * np.exp(0.2) / (1 / 0.99 - 0.975)) ** (1 / 0.67)
-    assert cautious_growth(1).perfect_foresight({"eps": [10]})["k"].iloc[-1] == pytest.approx(capital, rel=1e-5)
+    model = cautious_growth(1)
+    capital = (0.33 * np.exp(model.steady_state()["x"] + 0.2) / (1 / 0.99 - 0.975)) ** (1 / 0.67)
+    assert model.perfect_foresight({"eps": [10]})["k"].iloc[-1] == pytest.approx(capital, rel=1e-5)
