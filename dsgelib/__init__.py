@@ -1,6 +1,7 @@
 """Derive DSGE models with every step checked, solve them, and move them with sliders."""
 
 from . import models
+from .algebra.box_cox import box_cox, inverse_box_cox
 from .algebra.calculus import first_order_condition, log_linearize
 from .algebra.matrices import vec
 from .algebra.rewrite import E, steady, substitute
@@ -13,6 +14,7 @@ from .figures.live import live
 from .figures.panels import Bars, Lines, Map, Roots, Table
 from .labels import Label
 from .model import Model
+from .risk_adjusted import RiskAdjustedModel
 from .solvers.errors import Indeterminate, ModelError, NoStableSolution, NoSteadyState, NotConverged
 
 __all__ = [
@@ -28,14 +30,17 @@ __all__ = [
     "NoStableSolution",
     "NoSteadyState",
     "NotConverged",
+    "RiskAdjustedModel",
     "Roots",
     "Table",
     "assume",
+    "box_cox",
     "check",
     "define",
     "exercise",
     "explore",
     "first_order_condition",
+    "inverse_box_cox",
     "live",
     "log_linearize",
     "misprint",

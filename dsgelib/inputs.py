@@ -46,3 +46,9 @@ def whole_number(value: Any, what: str, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         raise ModelError(f"{what} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
+
+
+def as_dict(given: Any, argument: str) -> dict[Any, Any]:
+    if given is not None and not hasattr(given, "items"):
+        raise ModelError(f"{argument}= must be a dictionary or a Series, not a {type(given).__name__}.")
+    return {} if given is None else dict(given.items())

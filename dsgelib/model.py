@@ -1,42 +1,33 @@
 """A model: equations, parameter values, and the way to a solution."""
 
-import copy
-import html
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, overload
 
 import numpy as np
 import pandas as pd
 import sympy as sp
 
-from .algebra.equation import Equation, as_statement, residual
-from .algebra.latex import typeset
-from .algebra.symbols import Dated
-from .calibration import Calibration
+from .algebra.equation import residual
 from .economy import Economy
+from .equation_model import EquationModel, as_equations
 from .estimation import Estimate, estimate
 from .extended import Extended
 from .foresight import Foresight, Iteration
-from .formulas import Values, number_or_formula
+from .formulas import Values
 from .higher_order import HigherOrder
 from .histories import MOST_PERIODS, history, initial_levels
-from .inputs import known_name, listing, name_of, whole_number
+from .inputs import as_dict, whole_number
 from .labels import Label
 from .simulation import Shocks, by_period
 from .solution import Solution
 from .solvers import first_order, meyer_gohde
-from .solvers.errors import FAILURES, Indeterminate, ModelError, NoStableSolution
+from .solvers.errors import ModelError
 from .solvers.perturbation import require_room
-from .steady_state import SteadyState
-from .system import AtRest, System
-from .timing import by_name, written_out
+from .timing import written_out
 from .vintages import LONGEST_HORIZON, Vintages
 
-MOST_EQUATIONS = 2000
 
-
-class Model:
+class Model(EquationModel):
     """A dynamic stochastic model, differentiated once and solved again for any parameter values.
 
     Parameters
@@ -73,82 +64,19 @@ class Model:
         conditions: Mapping[sp.Basic, str] | None = None,
         labels: Mapping[Any, str | Label] | None = None,
     ) -> None:
-        self.equations = _as_equations(equations)
-        self.labels = {
-            name_of(name): label if isinstance(label, Label) else Label(str(label))
-            for name, label in _as_dict(labels, "labels").items()
-        }
-        self._calibration = self._before = Calibration(_as_dict(calibration, "calibration"))
-        if steady_state is not None and guess is not None:
-            raise ModelError("Give steady_state= in closed form or a guess= to search from, not both.")
-        given = self._starting_values(steady_state if steady_state is not None else _as_dict(guess, "guess"))
-        self._vintages = Vintages()
-        residuals = [self._explicit(residual(equation)) for equation in self.equations]
-        self._system = system = System(residuals, list(given), self._left_sides)
-        needed = {*system.parameters, *self._vintages.parameters}
-        if missing := sorted(needed.difference(self._calibration.entries, self._vintages.names)):
-            raise ModelError(f"No value for {listing(missing)}. Add it to calibration, or date it if it is a variable.")
-        for name in self._calibration.steady_names():
-            known_name(name, system.variables, "variable")
-
-        positive = {value.name for value in sp.Tuple(*residuals).atoms(Dated) if value.is_positive}
-        self._steady = SteadyState(
-            system, given, steady_state is not None, _as_dict(conditions, "conditions"), positive, self._describe
-        )
-        self._steady.prepare(self._calibration.entries)
-        self._point: AtRest | None = None
-        self._solution: Solution | None = None
-        self._made: Economy | None = None
+        super().__init__(calibration, labels)
+        self.equations, self._vintages = as_equations(equations), Vintages()
+        self._compile([residual(equation) for equation in self.equations], steady_state, guess, conditions)
 
     def _explicit(self, expr: sp.Expr) -> sp.Expr:
         return written_out(self._vintages.rewrite(self._calibration.without_targeted(expr)))
 
-    def _left_sides(self) -> list[sp.Expr]:
-        return [self._explicit(equation.lhs) for equation in self.equations]
+    def _parameters_needed(self) -> set[str]:
+        return {*self._system.parameters, *self._vintages.parameters}.difference(self._vintages.names)
 
-    def _starting_values(self, given: Mapping[Any, Any] | Iterable[sp.Eq]) -> dict[str, Any]:
-        pairs = given.items() if hasattr(given, "items") else (equation.args for equation in _as_equations(given))
-        values = {}
-        for name, value in pairs:
-            if isinstance(value, sp.Expr):
-                value = by_name(self._calibration.without_targeted(value))
-            values[name_of(name)] = number_or_formula(value, f"The steady state of {name_of(name)}")
-        return values
-
-    @property
-    def variables(self) -> list[str]:
-        return list(self._system.variables)
-
-    @property
-    def shocks(self) -> list[str]:
-        return list(self._system.shocks)
-
-    @property
-    def calibration(self) -> dict[str, Any]:
-        """The calibration as given: numbers, and expressions for the parameters that follow others."""
-        return {name: getattr(value, "expr", value) for name, value in self._calibration.entries.items()}
-
-    @property
-    def parameters(self) -> pd.Series:
-        """The value of every parameter, derived ones included."""
-        values = self._calibration.values()
-        if self._calibration.targeted:
-            values |= {f"{name}.ss": np.float64(level) for name, level in self.steady_state().items()}
-            for name, formula in self._calibration.targeted.items():
-                values[name] = formula(values)
-        return pd.Series({name: values[name] for name in self._calibration.entries}, dtype=float, name="value")
-
-    def calibrate(self, /, **values: Any) -> "Model":
-        """Return the model with other parameter values. This one is unchanged, and nothing is compiled again."""
-        model = copy.copy(self)
-        model._calibration, model._before = self._calibration.changed(values), self._calibration
-        model._point = model._solution = model._made = None
-        return model
-
-    def steady_state(self) -> pd.Series:
-        """Return the level at which each variable rests when there are no shocks."""
-        names = self._system.variables
-        return pd.Series(self._at_rest().levels[: len(names)], index=names, name="steady state", copy=True)
+    def _values(self) -> Values:
+        """Return the parameters, with nobody uninformed."""
+        return self._calibration.values() | dict.fromkeys(self._vintages.names, np.float64(0))
 
     def roots(self) -> np.ndarray:
         """Return the roots of the linearised model by rising modulus, whether or not it has a unique solution.
@@ -184,9 +112,7 @@ class Model:
             return HigherOrder(self._economy(), order)
         if horizon is not None:
             return self._solve(whole_number(horizon, "horizon", 1, LONGEST_HORIZON))
-        if self._solution is None:
-            self._solution = self._solve(None)
-        return self._solution
+        return self._once("first order", lambda: self._solve(None))
 
     def _is_linear_in_old_news(self) -> bool:
         """Such a model has no finite state for a nonlinear method, and needs none: first order is exact."""
@@ -205,15 +131,16 @@ class Model:
         return Solution(system.variables, system.shocks, system.states, levels, responses, self._economy)
 
     def _economy(self) -> Economy:
-        if self._made is None:
-            values, names = self._values(), self._vintages.names
-            uninformed = dict(zip(names, self._vintages.uninformed(values, None).T, strict=True)) if names else {}
-            self._linear()  # refuses a kink at the steady state
-            economy = Economy(self._system, values, self._at_rest(), self._steady.positive, self._describe, uninformed)
-            with self._explained():
-                economy.rule(1)
-            self._made = economy
-        return self._made
+        return self._once("economy", self._new_economy)
+
+    def _new_economy(self) -> Economy:
+        values, names = self._values(), self._vintages.names
+        uninformed = dict(zip(names, self._vintages.uninformed(values, None).T, strict=True)) if names else {}
+        self._linear()  # refuses a kink at the steady state
+        economy = Economy(self._system, values, self._at_rest(), self._steady.positive, self._describe, uninformed)
+        with self._explained():
+            economy.rule(1)
+        return economy
 
     def perfect_foresight(
         self,
@@ -289,10 +216,6 @@ class Model:
         self._economy().require_finite_state("Extended perturbation")
         return Extended(self._economy(), order, horizon)
 
-    def _values(self) -> Values:
-        """Return the parameters, with nobody uninformed."""
-        return self._calibration.values() | dict.fromkeys(self._vintages.names, np.float64(0))
-
     def estimate(
         self,
         data: pd.DataFrame,
@@ -313,92 +236,4 @@ class Model:
             Open intervals, with None for no limit. Left out, a parameter has those of its `Label`; failing that,
             one called ``rho...`` stays between -1 and 1, one called ``sig...`` stays positive, and others are free.
         """
-        return estimate(self, data, start, _as_dict(bounds, "bounds"), iterations)
-
-    def determinacy_map(self, /, **grids: Iterable[float]) -> pd.DataFrame:
-        """Return the verdict at each pair of values of two parameters: the first along columns, the second down rows.
-
-        A verdict is "unique", "indeterminate", "no stable solution" or "no steady state".
-        """
-        if len(grids) != 2:
-            raise ModelError("Give the values of two parameters, as in determinacy_map(a=[0, 1, 2], b=[0.5, 0.9]).")
-        (x, across), (y, up) = ((name, pd.Index(list(grid), name=name)) for name, grid in grids.items())
-        verdicts = [[self.calibrate(**{x: column, y: row})._verdict() for column in across] for row in up]
-        return pd.DataFrame(verdicts, index=up, columns=across, dtype=object)
-
-    def _verdict(self) -> str:
-        try:
-            self.solve()
-        except tuple(FAILURES) as error:
-            return FAILURES[type(error)]
-        return "unique"
-
-    def _at_rest(self) -> AtRest:
-        if self._point is None:
-            with self._explained():
-                self._point = self._steady.find(self._values())
-        return self._point
-
-    def _linear(self) -> first_order.Linear:
-        point = self._at_rest()
-        broken = np.flatnonzero(~np.isfinite(np.hstack(point.linear[:4])).all(axis=1))
-        for row in [*point.kinked, *broken]:
-            raise ModelError(
-                f"The model cannot be linearised: {self._describe(row)} has a kink or an infinite slope at the "
-                "steady state. Choose parameters that move the steady state away from that point."
-            )
-        return point.linear
-
-    def _describe(self, row: int) -> str:
-        row = self._system.owners[row]
-        text = " = ".join(map(str, self.equations[row].args))
-        return f"equation {row + 1} ({text if len(text) < 120 else text[:117] + '...'})"
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        """Add to a solver's verdict the names that only the model knows."""
-        try:
-            yield
-        except tuple(FAILURES) as error:
-            names, advice = self._system.variables, ""
-            if isinstance(error, Indeterminate):
-                forward = listing((names[n] for n in self._system.forward if n < len(names)), 8)
-                advice = f" Too little anchors expectations of {forward}"
-                advice += "; often policy reacts too weakly to inflation." if "pi" in names else "."
-            elif isinstance(error, NoStableSolution):
-                states = listing((names[n] for n in self._system.states if n < len(names)), 8)
-                advice = f" Look for a persistence above 1 or an overreaction in {states}, or a stock dated too late."
-            old, new = self._before.numbers, self._calibration.numbers
-            if moved := [f"{name} = {value:.6g}" for name, value in new.items() if value != old.get(name)]:
-                advice += f" Try undoing the last change: {listing(moved, 8)}."
-            raise type(error)(f"{error}{advice}") from None
-
-    def __repr__(self) -> str:
-        return f"<Model in {listing(self.variables)}; shocks {listing(self.shocks) or 'none'}>"
-
-    def _repr_markdown_(self) -> str:
-        lines = "\n\n".join(f"$${typeset(equation)}$$" for equation in self.equations[:40])
-        more = f"\n\nand {len(self.equations) - 40} more equations" if len(self.equations) > 40 else ""
-        values = ", ".join(f"{name} = {value:.6g}" for name, value in self._calibration.numbers.items())
-        return f"{lines}{more}\n\n<pre style='white-space: normal'>{html.escape(values)}</pre>"
-
-
-def _as_dict(given: Any, argument: str) -> dict[Any, Any]:
-    if given is not None and not hasattr(given, "items"):
-        raise ModelError(f"{argument}= must be a dictionary or a Series, not a {type(given).__name__}.")
-    return {} if given is None else dict(given.items())
-
-
-def _as_equations(equations: Iterable[Any]) -> tuple[Equation, ...]:
-    if not isinstance(equations, Iterable) or isinstance(equations, str) or not (equations := list(equations)):
-        raise ModelError("Give the equations as a list: [Eq(left, right), ...].")
-    if len(equations) > MOST_EQUATIONS:
-        raise ModelError(f"A model may have up to {MOST_EQUATIONS:,} equations, and this has {len(equations):,}.")
-    checked = []
-    for number, equation in enumerate(equations, start=1):
-        try:
-            equation = as_statement(equation)
-        except (TypeError, ValueError) as error:
-            raise ModelError(f"Equation {number}: {error}") from None
-        checked.append(Equation(*equation.args) if isinstance(equation, sp.Eq) else Equation(equation, 0))
-    return tuple(checked)
+        return estimate(self, data, start, as_dict(bounds, "bounds"), iterations)

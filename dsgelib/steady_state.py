@@ -82,6 +82,10 @@ class SteadyState:
             point = self._system.at_rest(levels, values)
             return point.residuals, point.slopes.sum(axis=1)
 
+        point, fault = self._judged(self._levels(values, 0.0 if self._system.is_linear else 1.0), values)
+        if not fault and point.errors().max() < 1e-12 and not self._drift(point):
+            return point  # the guess was exact
+
         faults = []
         for start, in_logs in self._starts(values):
             with np.errstate(all="ignore"):

@@ -106,7 +106,7 @@ class Timing:
 
 
 def _is_near(expr: sp.Expr) -> bool:
-    return all(abs(value.date - t) + isinstance(value.variable, Shock) <= 1 for value in expr.atoms(Dated))
+    return all(abs(value.date - t) + int(isinstance(value.variable, Shock)) <= 1 for value in expr.atoms(Dated))
 
 
 def _has_open_expectation(expr: sp.Expr) -> bool:

@@ -195,9 +195,9 @@ def test_each_slider_range_solves_unless_it_is_meant_to_break(name):
     model = getattr(models, name)()
     for parameter, label in model.labels.items():
         for end in (
-            label.range
+            label.range[:2]
             if label.range
-            and parameter not in ("pi_ss", "kappa_pi", "mu_pi", "mu_R", "omega_pi", "omega_tau", "omega_y")
+            and parameter not in ("pi_ss", "kappa_pi", "phi_pi", "mu_pi", "mu_R", "omega_pi", "omega_tau", "omega_y")
             else ()
         ):
             assert np.isfinite(model.calibrate(**{parameter: end}).solve().moments().to_numpy()).all()

@@ -10,7 +10,8 @@ import pytest
 
 from dsgelib import Indeterminate, NoStableSolution, NoSteadyState, models
 
-REFERENCES = [json.loads(path.read_text()) for path in sorted(Path(__file__).with_name("reference").glob("*.json"))]
+FILES = [json.loads(path.read_text()) for path in sorted(Path(__file__).with_name("reference").glob("*.json"))]
+REFERENCES = [file for file in FILES if file["model"] != "disaster"]  # test_risk_adjusted.py has that, with Wachter's
 CASES = [(file["model"], case) for file in REFERENCES for case in file["cases"]]
 REFUSALS = {"indeterminate": Indeterminate, "explosive": NoStableSolution, "no_steady_state": NoSteadyState}
 
@@ -31,7 +32,7 @@ def assert_close(actual, expected, tolerance):
 
 
 def test_every_packaged_model_has_a_reference():
-    assert {file["model"] for file in REFERENCES} == set(models.__all__)
+    assert {file["model"] for file in FILES} | {"wachter"} == set(models.__all__)
 
 
 @pytest.mark.parametrize("file", REFERENCES, ids=lambda file: file["model"])

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from . import matrices, normal_form, sampling
+from .box_cox import spelt_out
 from .equation import as_list, as_statement, require_one_meaning, residual
 from .finite import TOTALS, finite_cases
 from .rewrite import substitute
@@ -38,7 +39,7 @@ def compare(claim: Any, follows_from: Any = None, using: Iterable[sp.Eq] = ()) -
     if isinstance(claimed, sp.MatrixExpr):
         found = _equal_matrices(claimed, derived, either_way=same is _equivalent)
         return Verdict(found is not None, found or "", claimed, derived)
-    both = sp.Tuple(claimed, derived)
+    both = spelt_out(sp.Tuple(claimed, derived))
     require_one_meaning(both)
     if undated := sorted(symbol.name for symbol in both.free_symbols if isinstance(symbol, Variable)):
         raise ValueError(f"{undated[0]} has no date. Write {undated[0]}[t], or {undated[0]}.ss for its steady state.")

@@ -1,9 +1,20 @@
 """The models of the course, each written to be read against its paper."""
 
 from .calvo_nk import calvo_nk
+from .disaster import disaster
 from .ireland import ireland
 from .multicountry_rbc import multicountry_rbc
 from .sticky_information import sticky_information
 from .sticky_price import hybrid, sticky_price
+from .wachter import wachter
 
-__all__ = ["calvo_nk", "hybrid", "ireland", "multicountry_rbc", "sticky_information", "sticky_price"]
+__all__ = [
+    "calvo_nk",
+    "disaster",
+    "hybrid",
+    "ireland",
+    "multicountry_rbc",
+    "sticky_information",
+    "sticky_price",
+    "wachter",
+]

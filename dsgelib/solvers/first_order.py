@@ -68,8 +68,10 @@ def balanced(model: Linear) -> tuple[Linear, np.ndarray]:
     for _ in range(6):
         scaled = rows[:, None] * size * units
         # Powers of two, near one over the root of the largest entry, cost no rounding.
-        rows = np.ldexp(rows, -(np.frexp(scaled.max(axis=1))[1] // 2))
-        units = np.ldexp(units, -(np.frexp(scaled.max(axis=0))[1] // 2))
+        down, across = (np.frexp(scaled.max(axis=axis))[1] // 2 for axis in (1, 0))
+        if not (down.any() or across.any()):
+            break
+        rows, units = np.ldexp(rows, -down), np.ldexp(units, -across)
     lead, now, lag = (rows[:, None] * matrix * units for matrix in model[:3])
     return model._replace(lead=lead, now=now, lag=lag, shock=rows[:, None] * model.shock, sizes=1.0), units
 
