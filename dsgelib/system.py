@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -66,7 +66,7 @@ class System:
         for value in whole.atoms(Steady) - column.keys():
             known_name(value.name, self.variables, "variable")
         used = sorted(whole.atoms(Value), key=column.__getitem__)
-        plain = {value: sp.Dummy(real=True) for value in used}  # SymPy differentiates these much faster
+        plain = {value: _plain(value) for value in used}
         place = {symbol: column[value] for value, symbol in plain.items()}
         residuals = whole.xreplace(plain)
         if t in residuals.free_symbols:
@@ -78,7 +78,7 @@ class System:
         for row, expr in enumerate(residuals):
             for term in sp.Add.make_args(expr):  # term by term, as a long sum has few variables in each
                 for symbol in term.free_symbols & place.keys():
-                    slopes[row, place[symbol]].append(term.diff(symbol))
+                    slopes[row, place[symbol]].append(_slope(term, symbol))
         entries = sorted(slopes)
         kinks = [
             (row, call) for row, expr in enumerate(residuals) for call in expr.atoms(sp.Max, sp.Min, sp.Abs, sp.Rel)
@@ -147,6 +147,18 @@ class System:
         while (closed & (opened := uses @ ~closed[equation_of] > 0)).any():
             closed &= ~opened
         return np.flatnonzero(closed), np.flatnonzero(closed[equation_of])
+
+
+@cache
+def _plain(value: Value) -> sp.Dummy:
+    """SymPy differentiates a plain symbol much faster."""
+    return sp.Dummy(real=True)
+
+
+@lru_cache(maxsize=20_000)
+def _slope(term: sp.Expr, symbol: sp.Dummy) -> sp.Expr:
+    """Variants of a model share most of their terms."""
+    return term.diff(symbol)
 
 
 def _distance_to_kink(call: sp.Expr) -> sp.Expr:

@@ -1,5 +1,6 @@
 """Power functions in logs, which pass smoothly through the logarithmic case instead of dividing by zero."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,7 @@ class _Transform(sp.Function):
         return x if power == 0 or x == 0 else None
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
-        power, x = sp.Dummy(), sp.Dummy()
-        slope = self.explicit(power, x).diff((power, x)[argindex - 1])
-        return slope.subs({power: self.args[0], x: self.args[1]})
+        return _slope(type(self), argindex)(*self.args)
 
     @staticmethod
     def explicit(power: sp.Expr, x: sp.Expr) -> sp.Expr:
@@ -55,6 +54,12 @@ class inverse_box_cox(_Transform):
     @staticmethod
     def _imp_(power: float, x: Any) -> Any:
         return np.log1p(power * x) / power if power else x
+
+
+@cache
+def _slope(transform: type[_Transform], argindex: int) -> sp.Lambda:
+    arguments = sp.Dummy(), sp.Dummy()
+    return sp.Lambda(arguments, transform.explicit(*arguments).diff(arguments[argindex - 1]))
 
 
 def spelt_out(expr: sp.Basic) -> sp.Basic:

@@ -7,7 +7,7 @@ Floating point finds candidate points quickly; only the 60-digit arithmetic deci
 
 import operator
 from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import mpmath
@@ -48,6 +48,7 @@ class _Point:
             for fork in range(len(forks))
         ]
         self.values, self.precise = {}, {}
+        self._still: dict[Any, dict[sp.Expr, Any]] = {}  # the parts that trial moves of an unknown leave alone
         for symbol in symbols:
             depth = self.depth(symbol.date) if isinstance(symbol, Dated) else 0
             shape = [1] + [branches] * depth + [1] * (len(forks) - depth)
@@ -75,21 +76,27 @@ class _Point:
 
     def evaluate(self, expr: sp.Expr, precise: bool, unknown: sp.Expr = None, trials: Any = None) -> np.ndarray:
         """Evaluate on the first branch, once for each trial move of one unknown."""
-        known: dict[sp.Expr, Any] = dict(self.precise if precise else self.values)
+        given = self.precise if precise else self.values
+        moving: dict[sp.Expr, Any] = {}
+        if (precise, unknown) not in self._still:
+            self._still[precise, unknown] = {symbol: one for symbol, one in given.items() if symbol != unknown}
+        still = self._still[precise, unknown]
         if unknown is not None:
             move = np.reshape(trials, [-1] + [1] * len(self.forks))
-            known[unknown] = known[unknown] * move if _has_sign(unknown) else known[unknown] + move
+            moving[unknown] = given[unknown] * move if _has_sign(unknown) else given[unknown] + move
 
         def value(part: sp.Expr) -> Any:
-            if part not in known:
-                if isinstance(part, Expectation):
-                    known[part] = self.mean(value(part.inside), self.depth(part.date))
-                elif part.is_number:
-                    number = _mp.convert(part.evalf(70)) if part.is_real else _mp.nan
-                    known[part] = np.full([1] * (1 + len(self.forks)), number if precise else float(number))
-                else:
-                    known[part] = _apply(part, [value(argument) for argument in part.args], precise)
-            return known[part]
+            if (found := still.get(part)) is not None or (found := moving.get(part)) is not None:
+                return found
+            arguments = part.args[:1] if isinstance(part, Expectation) else part.args
+            if isinstance(part, Expectation):
+                found = self.mean(value(part.inside), self.depth(part.date))
+            elif part.is_number:
+                found = np.full([1] * (1 + len(self.forks)), _number(part) if precise else float(_number(part)))
+            else:
+                found = _apply(part, [value(argument) for argument in arguments], precise)
+            (moving if any(argument in moving for argument in arguments) else still)[part] = found
+            return found
 
         with np.errstate(all="ignore"):
             result = value(expr)
@@ -98,6 +105,11 @@ class _Point:
 
     def is_in_domain(self, exprs: tuple[sp.Expr, ...], *move: Any) -> bool:
         return all(np.isfinite(self.evaluate(expr, False, *move)).all() for expr in exprs)
+
+
+@lru_cache(maxsize=1024)
+def _number(expr: sp.Expr) -> Any:
+    return _mp.convert(expr.evalf(70)) if expr.is_real else _mp.nan
 
 
 def _has_kink(expr: sp.Basic) -> bool:
@@ -130,8 +142,9 @@ def _points(*exprs: sp.Expr) -> Iterator[_Point]:
         symbols.append(t)  # a trend
     forks = sorted({int(part.date - t) for part in whole.atoms(Expectation)})
     random = np.random.default_rng(0)
+    kinked = _has_kink(whole)
     return (
-        _Point(symbols, forks, random, plain=attempt % 4 == 0, far=_has_kink(whole) and attempt % 2 == 1)
+        _Point(symbols, forks, random, plain=attempt % 4 == 0, far=kinked and attempt % 2 == 1)
         for attempt in range(ATTEMPTS)
     )
 

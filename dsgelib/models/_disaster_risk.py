@@ -57,7 +57,9 @@ def disaster_risk(kind: str) -> Risk:
         risk.draws["eps_k"] = lambda random, today: (random.exponential() - 1) * current_chance(today)
     else:
         risk.cumulants["eps_k"] = lambda s: bernoulli(s, p_bar if kind == "size" else chance)
-        risk.draws["eps_k"] = lambda random, today: _toss(random, today["p_bar"] if kind == "size" else current_chance(today))
+        risk.draws["eps_k"] = lambda random, today: _toss(
+            random, today["p_bar"] if kind == "size" else current_chance(today)
+        )
     if kind == "markov":
         _add_two_states(risk)
     return risk
