@@ -25,6 +25,7 @@ notebooks: .venv/course
 
 bench: .venv/peers
 	$(BIN)/python benchmarks/nonlinear.py
+	$(BIN)/python benchmarks/resolves.py
 	$(BIN)/python benchmarks/lessons.py $(LESSONS)
 	PYTHONPATH=tests $(BIN)/python benchmarks/sliders.py $(LESSONS)
 

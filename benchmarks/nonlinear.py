@@ -3,21 +3,19 @@
 import re
 import resource
 import shutil
-import statistics
 import subprocess
 import tempfile
 import time
 import tracemalloc
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from timing import REPEATS, milliseconds
 
 from dsgelib import models
 
 REFERENCES = Path(__file__).parents[1] / "tests" / "reference"
-REPEATS = 41
 DYNARE_LOOP = """
 stoch_simul(order={order}, irf=0, nograph, noprint, nomoments, nocorr, nofunctions);
 verbatim;
@@ -30,16 +28,6 @@ end
 printf('median %f risk %.12g\\n', 1000 * median(times), dr.ghs2(dr.inv_order_var(1)) / 2);
 end;
 """
-
-
-def milliseconds(work: Callable[[int], object]) -> float:
-    work(0)
-    times = []
-    for n in range(1, REPEATS + 1):
-        start = time.perf_counter()
-        work(n)
-        times.append(time.perf_counter() - start)
-    return 1000 * statistics.median(times)
 
 
 def report(task: str, ours: float, peer: str, theirs: float) -> None:

@@ -117,7 +117,7 @@ class EquationModel(Calibrated):
                 advice = f" Too little anchors expectations of {forward}"
                 advice += "; often policy reacts too weakly to inflation." if "pi" in names else "."
             elif isinstance(error, NoStableSolution):
-                states = listing((names[n] for n in self._system.states if n < len(names)), 8)
+                states = listing((names[n] for n in self._system.states if n < len(names)), 8) or "a state"
                 advice = f" Look for a persistence above 1 or an overreaction in {states}, or a stock dated too late."
             raise type(error)(f"{error}{advice}{self._undo_advice()}") from None
 

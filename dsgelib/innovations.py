@@ -9,9 +9,9 @@ import sympy as sp
 
 from .algebra.symbols import Dated, Shock, Value, Variable, t
 from .formulas import Values, compile_function
-from .inputs import known_name, listing
+from .inputs import finite_number, known_name, listing
 from .progress import counted
-from .solvers.errors import ModelError
+from .solvers.errors import ModelError, NoSteadyState
 from .timing import by_name
 
 NEARLY_ZERO = 1e-3  # below this power, entropy is taken to be in proportion to it
@@ -49,15 +49,19 @@ class Innovations:
         self._loading = compile_function(arguments, [*loading, *(one.diff(z) for z in risky for one in loading)])
         slopes = [[cgf, cgf.diff(s), *(cgf.diff(z) for z in risky)] for cgf, s in zip(cgfs, self._s, strict=True)]
         self._cgfs = compile_function([*self._s, *arguments], [expr for some in slopes for expr in some])
-        at_zero = [cgf.diff(s, n).subs(s, 0) for n in (0, 1, 2) for cgf, s in zip(cgfs, self._s, strict=True)]
+        at_zero = [_at_zero(cgf.diff(s, n), s) for n in (0, 1, 2) for cgf, s in zip(cgfs, self._s, strict=True)]
         self._cumulants = compile_function(arguments, at_zero)
 
     def _cgf(self, name: str, s: sp.Symbol) -> sp.Expr:
         if name not in self._given:
             return s**2 / 2
-        if not callable(self._given[name]) or not isinstance(cgf := self._given[name](s), sp.Expr):
-            raise ModelError(f"Give the cumulants of {name} as a function of s, such as lambda s: s**2 / 2.")
-        return by_name(cgf)
+        try:
+            return by_name(self._given[name](s))
+        except (TypeError, AttributeError):
+            raise ModelError(
+                f"Give the cumulants of {name} as a function of s alone, with SymPy's exp and log and not NumPy's: "
+                "lambda s: p * (exp(s) - 1 - s)."
+            ) from None
 
     def _arguments(self, states: np.ndarray, values: Values) -> list[Any]:
         return [*states, *(values[symbol.name] for symbol in self._parameters)]
@@ -88,10 +92,18 @@ class Innovations:
         with np.errstate(all="ignore"):
             found = np.broadcast_arrays(safe, *self._cgfs(*weights[0].T, *self._arguments(states, values)))[1:]
             parts = np.reshape(found, (len(self.shocks), 2 + len(self._risky), len(safe))) * powers / safe**2
+            parts = np.where(weights[0].T[:, None] == 0, 0, parts)  # a formula such as sinh(s) / s has no value there
             slopes = np.zeros(exposure.shape)
             # A state changes both how much a shock weighs and how it is distributed.
             slopes[:, self._risky] = np.einsum("jr,zrj->rz", parts[:, 1], weights[1:]) + parts[:, 2:].sum(axis=0).T
         return parts[:, 0].sum(axis=0), slopes
+
+    def require_finite(self, states: np.ndarray, exposure: np.ndarray, values: Values, powers: np.ndarray) -> None:
+        """Past a pole, a formula may give numbers again. A true entropy is convex all the way from no exposure."""
+        shares = np.linspace(0, 1, 25)[1:]
+        entropy, _ = self.entropy(states, np.kron(shares[:, None], exposure), values, np.tile(powers, len(shares)))
+        if not (np.diff(entropy.reshape(len(shares), -1) * np.sign(powers), 2, axis=0) > -1e-9).all():
+            raise NoSteadyState("The worst outcomes weigh so heavily that an expectation is infinite. Lower the risk.")
 
     def drawn_path(self, point: np.ndarray, psi: np.ndarray, values: Values, periods: int, seed: int) -> np.ndarray:
         """Draw each shock from its own distribution, move the states by their exact laws, and the jumps by ``psi``."""
@@ -103,7 +115,13 @@ class Innovations:
         for period in counted("Simulating", periods) if periods > 20_000 else range(periods):
             today = values | dict(zip(self._names[:count], path[period], strict=False))
             for column, draw in special:
-                shocks[period, column] = draw(random, today)
+                try:
+                    shocks[period, column] = finite_number(draw(random, today), "A draw")
+                except (TypeError, KeyError, ValueError) as error:
+                    raise ModelError(
+                        f"Drawing {self.shocks[column]} failed in period {period}: {error!r}. Give a function such as "
+                        f"lambda random, today: random.normal(), where today has {listing(today)}."
+                    ) from None
             states = np.array(self._next(*path[period], *shocks[period], *self._arguments(point[:0], values)))
             path[period + 1] = np.append(states, point[count:] + psi @ (states - point[:count]))
             if not np.isfinite(states).all():
@@ -118,3 +136,8 @@ class Innovations:
         }
         today = [Variable(name, real=True)[t] for name in self._names]
         return compile_function([*today, *self._eps, *self._parameters], list(self._motion.xreplace(roots)))
+
+
+def _at_zero(expr: sp.Expr, s: sp.Symbol) -> sp.Expr:
+    value = expr.subs(s, 0)
+    return sp.limit(expr, s, 0) if value.has(sp.nan, sp.zoo) else value

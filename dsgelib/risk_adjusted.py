@@ -33,7 +33,7 @@ class RiskAdjustedModel(EquationModel):
         For each state, ``Eq(z[t + 1], mean + size * eps[t + 1])``. The size may depend on today's states.
     rows
         One for each other variable. An expression stands for ``0 = log E[t] exp(row)``, and must be linear, with
-        constant coefficients, in what is dated ``t + 1``. ``Eq(left, right)`` is the row ``right - left``.
+        constant coefficients, in what is dated ``t + 1``. One with nothing dated ``t + 1`` may be an ``Eq``.
         A row such as ``(1 - gamma) * (...)`` keeps its meaning when the factor in front passes through zero.
     calibration, steady_state, guess, conditions, labels
         As for `Model`. The steady state is the deterministic one.
@@ -74,9 +74,7 @@ class RiskAdjustedModel(EquationModel):
         super().__init__(calibration, labels)
         self.motion, rows = as_equations(motion), list(rows) if isinstance(rows, Iterable) else []
         stated = as_equations(rows)
-        self.rows = tuple(
-            eq.rhs - eq.lhs if isinstance(row, sp.Eq) else eq.lhs for row, eq in zip(rows, stated, strict=True)
-        )
+        self.rows = tuple(map(_row, rows, stated))
         self.equations = (*self.motion, *map(_shown, self.rows, stated))
         if self._calibration.targeted or sp.Tuple(*self.equations).has(Steady):
             raise ModelError("This model has two steady states, so .ss is ambiguous. Use a parameter, or pinned=.")
@@ -146,6 +144,11 @@ class RiskAdjustedModel(EquationModel):
                 slopes = list(risk_adjustment.slopes(means(point), count))
             if not np.isfinite(self._innovations.loading(point[:count], values)[0]).all():
                 raise NoSteadyState("The size of a shock has no value at rest. Look for the root of a negative number.")
+            if risk_adjusted:
+                later = means(point).later[count:]
+                self._innovations.require_finite(
+                    point[:count], later[:, :count] + later[:, count:] @ slopes[1], values, powers
+                )
         return RiskAdjustedSolution(self, point, *slopes)
 
 
@@ -226,6 +229,21 @@ def _laws(motion: tuple[Equation, ...]) -> dict[str, sp.Expr]:
                     "shocks and other states."
                 )
     return {state.name: law for state, law in laws.items()}
+
+
+def _row(given: sp.Expr | sp.Eq, equation: Equation) -> sp.Expr:
+    left, right = equation.args
+    if not isinstance(given, sp.Eq):
+        return left
+    if left == 0 and isinstance(right, sp.log) and isinstance(right.args[0], Expectation) and right.args[0].date == t:
+        factors = sp.Mul.make_args(right.args[0].inside)
+        return sp.Add(*(factor.exp if isinstance(factor, sp.exp) else sp.log(factor) for factor in factors))
+    if not is_known(left - right, t):
+        raise ModelError(
+            f"In {left} = {right}, it is not clear which side is under the expectation, and the sign of the risk term "
+            "depends on that. Write Eq(0, log(E[t](exp(row)))), or give just the row."
+        )
+    return right - left
 
 
 def _factored(row: sp.Expr, number: int) -> tuple[sp.Expr, sp.Expr]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from sympy import Eq, exp, log, sqrt
+from sympy import Eq, exp, log, sinh, sqrt
 
 from dsgelib import (
     E,
@@ -154,6 +154,13 @@ LAW = [Eq(z[t + 1], z[t] / 2 + eps[t + 1])]
 ROW = [z[t + 1] - y[t]]
 
 
+def test_a_uniform_shock_and_a_row_written_in_full():
+    rows = [Eq(0, log(E[t](exp(ROW[0] + log(scale))))), Eq(variables("x")[t], z[t])]
+    model = RiskAdjustedModel(LAW, rows, {"scale": 2}, cumulants={eps: lambda s: log(sinh(s) / s)})
+    assert model.solve().stochastic_steady_state["y"] == pytest.approx(np.log(2 * np.sinh(1)))
+    assert model.solve().moments().loc["z", "std"] == pytest.approx(np.sqrt(1 / 3 / 0.75))
+
+
 @pytest.mark.parametrize(
     "call, message",
     [
@@ -163,6 +170,17 @@ ROW = [z[t + 1] - y[t]]
         (lambda: models.wachter().solve(2), "order=1"),
         (lambda: models.wachter().solve().euler_errors(periods=1), "normal shocks"),
         (lambda: RiskAdjustedModel(LAW, [z[t + 1] ** 2 - y[t]]), r"linear in z\[t \+ 1\]"),
+        (lambda: RiskAdjustedModel(LAW, [Eq(ROW[0], 0)]), "which side"),
+        (lambda: RiskAdjustedModel(LAW, ROW, cumulants={eps: lambda s: np.exp(s) - 1 - s}), "not NumPy's"),
+        (
+            lambda: RiskAdjustedModel(LAW, ROW, cumulants={eps: lambda s: -log((1 - 3 * s) ** 2) - 6 * s}).solve(),
+            "infinite",
+        ),
+        (
+            lambda: RiskAdjustedModel(LAW, ROW, draws={eps: lambda _, now: now["p"]}).solve().simulate(periods=1),
+            "has z",
+        ),
+        (lambda: RiskAdjustedModel([Eq(z[t + 1], z[t] + eps[t + 1])], ROW).solve(), "unit root"),
         (lambda: RiskAdjustedModel(LAW, [z[t - 1] - y[t]]), "a state of its own"),
         (lambda: RiskAdjustedModel([Eq(z[t], z[t - 1] / 2)], ROW), "alone on the left"),
         (lambda: RiskAdjustedModel([Eq(z[t + 1], y[t + 1] / 2)], ROW), r"law of z contains y\[t \+ 1\]"),

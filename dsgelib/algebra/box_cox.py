@@ -21,7 +21,7 @@ class _Transform(sp.Function):
         return x if power == 0 or x == 0 else None
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return _slope(type(self), argindex)(*self.args)
+        return _slope(self.func, argindex)(*self.args)
 
     @staticmethod
     def explicit(power: sp.Expr, x: sp.Expr) -> sp.Expr:
@@ -57,7 +57,7 @@ class inverse_box_cox(_Transform):
 
 
 @cache
-def _slope(transform: type[_Transform], argindex: int) -> sp.Lambda:
+def _slope(transform: Any, argindex: int) -> sp.Lambda:
     arguments = sp.Dummy(), sp.Dummy()
     return sp.Lambda(arguments, transform.explicit(*arguments).diff(arguments[argindex - 1]))
 

@@ -85,7 +85,7 @@ def _at_rest(problem: Problem, point: np.ndarray, means: Means, entropy: np.ndar
         try:
             step = np.linalg.solve(jacobian, -residuals)
         except np.linalg.LinAlgError:
-            break
+            raise NoSteadyState("A unit root leaves no single point of rest. Divide out what wanders.") from None
         if np.abs(step).max() < 1e-7:  # what is left after this step is about its square
             return point + step, problem.means(point + step)
         for _ in range(12):

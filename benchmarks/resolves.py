@@ -1,0 +1,28 @@
+"""Warm re-solves of the models that have no peer, each beside the linear Calvo model in the same run."""
+
+from typing import Any
+
+from timing import milliseconds
+
+from dsgelib import models
+
+
+def resolve(model: Any, parameter: str) -> float:
+    start = model.calibration[parameter]
+
+    def work(n: int) -> None:
+        solution = model.calibrate(**{parameter: start * (1 + n / 10_000)}).solve()
+        for shock in model.shocks[:2]:
+            solution.irf(shock)
+
+    return milliseconds(work)
+
+
+if __name__ == "__main__":
+    baseline = resolve(models.calvo_nk(), "alpha")
+    print(f"calvo_nk, first order: {baseline:.1f} ms")
+    cases = {"wachter": (models.wachter(), "gamma")}
+    cases |= {f"disaster, {n} strips": (models.disaster(strips=n), "gamma") for n in (1, 4, 8)}
+    for name, case in cases.items():
+        took = resolve(*case)
+        print(f"{name}: {took:.1f} ms, {took / baseline:.0f} times as long", flush=True)
