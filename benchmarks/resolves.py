@@ -23,6 +23,8 @@ if __name__ == "__main__":
     print(f"calvo_nk, first order: {baseline:.1f} ms")
     cases = {"wachter": (models.wachter(), "gamma")}
     cases |= {f"disaster, {n} strips": (models.disaster(strips=n), "gamma") for n in (1, 4, 8)}
+    menus = models.menu_cost().calibrate(pi_star=1.005)
+    cases |= {"menu_cost, a firm's parameter": (menus, "xi_max"), "menu_cost, the rule": (menus, "phi_pi")}
     for name, case in cases.items():
         took = resolve(*case)
         print(f"{name}: {took:.1f} ms, {took / baseline:.0f} times as long", flush=True)

@@ -70,7 +70,7 @@ class SteadyState:
 
     def _judged(self, levels: np.ndarray, values: Values) -> tuple[AtRest, str | None]:
         """Return the equations at these levels, and what is wrong there."""
-        rounded = np.where(np.abs(levels) < 1e-13, 0.0, levels)  # rounding leaves 1e-17 where the answer is zero
+        rounded = _rounded(levels)
         point = self._system.at_rest(rounded, values)
         if (fault := self._fault(point)) and (rounded != levels).any():
             point = self._system.at_rest(levels, values)
@@ -82,8 +82,8 @@ class SteadyState:
             point = self._system.at_rest(levels, values)
             return point.residuals, point.slopes.sum(axis=1)
 
-        point, fault = self._judged(self._levels(values, 0.0 if self._system.is_linear else 1.0), values)
-        if not fault and point.errors().max() < 1e-12 and not self._drift(point):
+        point = self._system.at_rest(_rounded(self._levels(values, 0.0 if self._system.is_linear else 1.0)), values)
+        if point.errors().max() < 1e-12 and not (self._fault(point) or self._drift(point)):
             return point  # the guess was exact
 
         faults = []
@@ -131,3 +131,8 @@ class SteadyState:
         for row in np.flatnonzero(drifting):
             return f"{self._describe(int(row))} is off by {point.residuals[row]:.3g}"
         return None
+
+
+def _rounded(levels: np.ndarray) -> np.ndarray:
+    """Rounding leaves 1e-17 where the answer is zero."""
+    return np.where(np.abs(levels) < 1e-13, 0.0, levels)

@@ -11,7 +11,7 @@ import pytest
 from dsgelib import Indeterminate, NoStableSolution, NoSteadyState, models
 
 FILES = [json.loads(path.read_text()) for path in sorted(Path(__file__).with_name("reference").glob("*.json"))]
-REFERENCES = [file for file in FILES if file["model"] != "disaster"]  # test_risk_adjusted.py has that, with Wachter's
+REFERENCES = [file for file in FILES if file["model"] not in ("disaster", "menu_cost")]  # these have own tests
 CASES = [(file["model"], case) for file in REFERENCES for case in file["cases"]]
 REFUSALS = {"indeterminate": Indeterminate, "explosive": NoStableSolution, "no_steady_state": NoSteadyState}
 

@@ -3,6 +3,7 @@
 from .calvo_nk import calvo_nk
 from .disaster import disaster
 from .ireland import ireland
+from .menu_cost import menu_cost
 from .multicountry_rbc import multicountry_rbc
 from .sticky_information import sticky_information
 from .sticky_price import hybrid, sticky_price
@@ -13,6 +14,7 @@ __all__ = [
     "disaster",
     "hybrid",
     "ireland",
+    "menu_cost",
     "multicountry_rbc",
     "sticky_information",
     "sticky_price",

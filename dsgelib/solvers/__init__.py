@@ -3,6 +3,7 @@
 from .blanchard_kahn import blanchard_kahn
 from .boucekkine import boucekkine
 from .mccallum import mccallum
+from .sims import sims
 from .uhlig import uhlig
 
-__all__ = ["blanchard_kahn", "boucekkine", "mccallum", "uhlig"]
+__all__ = ["blanchard_kahn", "boucekkine", "mccallum", "sims", "uhlig"]

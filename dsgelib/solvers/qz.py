@@ -1,6 +1,7 @@
 """The ordered QZ step: find the stable paths of ``left @ w[t+1] = right @ w[t]``."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -30,6 +31,18 @@ def roots(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return values[np.lexsort((values.imag, np.abs(values).round(10)))]
 
 
+def ordered(left: np.ndarray, right: np.ndarray, select: Selection = is_stable) -> tuple[Any, ...]:
+    """Return T, S, Q, Z with ``right = Q T Z'`` and ``left = Q S Z'``, and how many selected roots come first."""
+    dependent = ModelError("The equations do not determine every variable: one repeats what the others say.")
+    try:
+        t, s, a, b, q, z = linalg.ordqz(right, left, sort=select, check_finite=False)
+    except ValueError:  # LAPACK cannot order a root that is 0 / 0
+        raise dependent from None
+    if np.any(np.hypot(np.abs(a), np.abs(b)) < ROUNDING * max(np.abs(left).max(), np.abs(right).max(), ROUNDING)):
+        raise dependent
+    return t, s, q, z, np.count_nonzero(select(a, b))
+
+
 def stable_rule(left: np.ndarray, right: np.ndarray, given: int, select: Selection = is_stable) -> np.ndarray:
     """Return the matrix that takes the predetermined part of ``w`` to the rest, on the one stable path.
 
@@ -37,15 +50,8 @@ def stable_rule(left: np.ndarray, right: np.ndarray, given: int, select: Selecti
     """
     if not left.size:
         return np.zeros((0, 0))
-    dependent = ModelError("The equations do not determine every variable: one repeats what the others say.")
-    try:
-        _, _, a, b, _, z = linalg.ordqz(right, left, sort=select, check_finite=False)
-    except ValueError:  # LAPACK cannot order a root that is 0 / 0
-        raise dependent from None
-    if np.any(np.hypot(np.abs(a), np.abs(b)) < ROUNDING * max(np.abs(left).max(), np.abs(right).max(), ROUNDING)):
-        raise dependent
-
-    require_count(len(a) - np.count_nonzero(select(a, b)), len(a) - given)
+    *_, z, stable = ordered(left, right, select)
+    require_count(len(z) - stable, len(z) - given)
 
     # The first columns of z span the stable paths. One of them must start from any predetermined values.
     from_given, to_free = z[:given, :given], z[given:, :given]

@@ -1,0 +1,136 @@
+"""The menu-cost economy with Calvo's lottery in place of the choice to adjust, at the same frequency."""
+
+from collections.abc import Mapping
+from math import comb
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sympy as sp
+from sympy import exp, log, sqrt
+
+from ..algebra.equation import Equation as Eq
+from ..algebra.rewrite import E
+from ..algebra.symbols import parameters, shocks, t, variables
+from ..formulas import Values
+from ..inputs import known_name
+from ..labels import Label
+from ..model import Model
+from ..pricing.firm import Primitives
+from ..pricing.grid import rouwenhorst
+from ..pricing.model import METHODS, equilibrium
+from ..pricing.stationary import statistics
+
+
+class menu_cost_frequency(sp.Function):
+    """The share of prices that change each quarter in the menu-cost model. A margin of 0 is the usual one."""
+
+    @staticmethod
+    def _imp_(*numbers: float) -> float:
+        *values, n_a, n_x, margin = numbers
+        named = dict(zip(Primitives._fields, values, strict=False))
+        return equilibrium(named, int(n_a), int(n_x), margin or None).totals.frequency
+
+
+class CalvoTwin(Model):
+    """An ordinary `Model`, whose ``lam`` follows the menu-cost model until it is set.
+
+    For productivity j, ``p_j`` is the log reset price, ``S_j`` the discounted cost, and ``d_j`` its share of demand.
+    ``P_j_k`` is the chance of moving from j to k, which follows ``rho_a``.
+    """
+
+    def __init__(
+        self,
+        calibration: Mapping[str, float],
+        labels: Mapping[str, str | Label],
+        n_a: int,
+        n_x: int,
+        margin: float | None,
+    ) -> None:
+        self._states = range(1, n_a + 1)
+        self._chances = [f"P_{j}_{k}" for j in self._states for k in self._states]
+        Y, N, w, R, pi, freq, disp, F, S, d = variables("Y N w R pi freq disp F S d", positive=True)
+        log_z, log_m, p, gap, intensive, extensive, selection = variables(
+            "log_z log_m p gap intensive extensive selection"
+        )
+        beta, epsilon, sigma, varphi, N_ss, pi_star, chi, lam = parameters(
+            "beta epsilon sigma varphi N_ss pi_star chi lam"
+        )
+        rho_a, sigma_a, phi_pi, phi_y = parameters("rho_a sigma_a phi_pi phi_y")
+        rho_z, sigma_z, rho_m, sigma_m = parameters("rho_z sigma_z rho_m sigma_m")
+
+        reach = sigma_a * sqrt((n_a - 1) / (1 - rho_a**2))
+        log_a = {j: reach * sp.Rational(2 * j - n_a - 1, n_a - 1) for j in self._states}
+        mu = {j: sp.Rational(comb(n_a - 1, j - 1), 2 ** (n_a - 1)) for j in self._states}
+        discount, resets = beta * (Y[t + 1] / Y[t]) ** -sigma, sum(mu[j] * exp((1 - epsilon) * p[j, t]) for j in mu)
+        equations = [
+            Eq(chi * N[t] ** (1 / varphi), w[t] * Y[t] ** -sigma),
+            Eq(1, E[t](R[t] * discount / pi[t + 1])),
+            Eq(R[t], pi_star / beta * (pi[t] / pi_star) ** phi_pi * (Y[t] / Y.ss) ** phi_y * exp(log_m[t])),
+            Eq(N[t], Y[t] * disp[t] / exp(log_z[t])),
+            Eq(disp[t], sum(d[j, t] / exp(log_a[j]) for j in mu)),
+            Eq(1, lam * resets + (1 - lam) * pi[t] ** (epsilon - 1)),
+            Eq(F[t], Y[t] + (1 - lam) * E[t](discount * pi[t + 1] ** (epsilon - 1) * F[t + 1])),
+            Eq(log_z[t], rho_z * log_z[t - 1] + sigma_z * shocks("eps_z")[t]),
+            Eq(log_m[t], rho_m * log_m[t - 1] + sigma_m * shocks("eps_m")[t]),
+            Eq(freq[t], lam),
+            Eq(gap[t], (pi[t] ** (epsilon - 1) - resets) / (epsilon - 1)),
+            Eq(intensive[t], pi_star ** (2 - epsilon) * lam * (gap[t] - gap.ss)),
+            Eq(extensive[t], pi_star ** (2 - epsilon) * gap.ss * (freq[t] - lam)),
+            Eq(selection[t], pi[t] - pi_star - intensive[t] - extensive[t]),
+        ]
+        guess = {"Y": N_ss, "N": N_ss, "w": 1 - 1 / epsilon, "R": pi_star / beta, "pi": pi_star, "log_z": 0, "log_m": 0}
+        guess |= {"freq": lam, "intensive": 0, "extensive": 0, "selection": 0, "gap": 0, "disp": 1}
+        guess["F"] = N_ss / (1 - (1 - lam) * beta * pi_star ** (epsilon - 1))
+        for j in self._states:
+            later = sum(parameters(f"P_{j}_{k}") * S[k, t + 1] for k in mu)
+            inherited = sum(parameters(f"P_{k}_{j}") * d[k, t - 1] for k in mu)
+            cost = Y[t] * w[t] / exp(log_z[t] + log_a[j])
+            equations += [
+                Eq(S[j, t], cost + (1 - lam) * E[t](discount * pi[t + 1] ** epsilon * later)),
+                Eq(p[j, t], log(epsilon / (epsilon - 1) * S[j, t] / F[t])),
+                Eq(d[j, t], lam * mu[j] * exp(-epsilon * p[j, t]) + (1 - lam) * pi[t] ** epsilon * inherited),
+            ]
+            guess |= {f"S_{j}": F.ss * w.ss, f"p_{j}": 0, f"d_{j}": mu[j]}
+
+        derived = {
+            "lam": menu_cost_frequency(*parameters(" ".join(Primitives._fields[:-3])), n_a, n_x, margin or 0),
+            "chi": w.ss * Y.ss**-sigma * N_ss ** (-1 / varphi),
+        }
+        conditions = {
+            (lam > 0) & (lam <= 1): "lam is the share of prices that change",
+            (1 - lam) * pi_star**epsilon < 1: "old prices fall behind faster than they are reset",
+        }
+        super().__init__(equations, {**calibration, **derived}, guess=guess, conditions=conditions, labels=labels)
+
+    def _parameters_needed(self) -> set[str]:
+        return super()._parameters_needed().difference(self._chances)
+
+    def _values(self) -> Values:
+        values = super()._values()
+        return values | dict(zip(self._chances, rouwenhorst(len(self._states), values["rho_a"]).flat, strict=True))
+
+    def solve(self, order: int = 1, method: str = "sequence", **options: Any) -> Any:
+        """As `Model.solve`. The twin has no grid, so every ``method`` of the menu-cost model gives the same."""
+        known_name(method, METHODS, "method")
+        return super().solve(order, **options)
+
+    def steady_state(self) -> pd.Series:
+        """Return the variables, the weight ``chi`` on work, and statistics of price changes."""
+        levels, values = super().steady_state(), self._values()
+        chi = self._calibration.targeted["chi"](values | {f"{name}.ss": levels[name] for name in ("w", "Y")})
+        changes = self.price_changes()
+        more = {"chi": chi, "menu_cost_share": 0.0} | statistics(changes.index.to_numpy(), changes.to_numpy())
+        return pd.concat([levels, pd.Series(more)]).rename(levels.name)
+
+    def price_changes(self) -> pd.Series:
+        """Return the share of all resets in the steady state, indexed by the change in logs. Some are of zero."""
+        values, count = self._values(), len(self._states)
+        reset = super().steady_state()[[f"p_{j}" for j in self._states]].to_numpy()
+        mix, lam = rouwenhorst(count, values["rho_a"]), values["lam"]
+        shares = [lam * np.array([comb(count - 1, n) / 2 ** (count - 1) for n in range(count)])[:, None] * mix]
+        while shares[-1].sum() > 1e-14 and len(shares) < 5000:  # by the age of the price, and productivity then and now
+            shares.append((1 - lam) * shares[-1] @ mix)
+        erosion = np.log(values["pi_star"]) * np.arange(1, len(shares) + 1)
+        changes = np.add.outer(erosion, reset - reset[:, None])
+        return pd.Series(np.ravel(shares) / np.sum(shares), pd.Index(changes.ravel(), name="change"), name="share")
