@@ -15,7 +15,7 @@ from ._calvo_twin import CalvoTwin
 MOST_CELLS = 12_000
 
 _PARAMETERS = {
-    "xi_max": (0.02, Label("largest menu cost, in hours", (0.005, 0.06))),
+    "xi_max": (0.02, Label("largest menu cost", (0.005, 0.06))),
     "sigma_a": (0.03, Label("size of a firm's own shocks", (0.015, 0.06))),
     "pi_star": (1, Label("gross trend inflation", (0.99, 1.02, 0.0005))),
     "phi_pi": (1.25, Label("response to inflation", (0.8, 3, 0.05))),
@@ -24,7 +24,7 @@ _PARAMETERS = {
     "sigma": (1, Label("risk aversion", (0.5, 3))),
     "varphi": (0.5, Label("Frisch elasticity", (0.25, 2, 0.05))),
     "N_ss": (0.33, Label("steady-state hours")),
-    "xi_min": (0, Label("smallest menu cost, in hours")),
+    "xi_min": (0, Label("smallest menu cost")),
     "rho_a": (0.9, Label("persistence of a firm's shocks", (0.7, 0.95))),
     "phi_y": (0, Label("response to output", (0, 0.5))),
     "rho_z": (0.96, Label("persistence of technology", (0, 0.98))),

@@ -27,7 +27,9 @@ class Aggregates(NamedTuple):
     def quarter(self, now: Any, later: Any, technology: float) -> Quarter:
         """Return what firms face, given this quarter's and next quarter's unknowns."""
         kappa, beta, trend, *_ = self.rest.now
-        return Quarter(kappa, beta * np.exp(self.sigma * (now[0] - later[0])), trend + later[2], *now[:2], technology)
+        return Quarter(
+            kappa, beta * np.exp(self.sigma * (now[0] - later[0])), trend + later[2], now[0], now[1], technology
+        )
 
     def hours(self, output: Any, technology: Any, totals: Totals) -> Any:
         return np.exp(output - technology) * totals.dispersion / self.rest.now.kappa + totals.hours
@@ -40,7 +42,7 @@ class Aggregates(NamedTuple):
         (output, wage, inflation), (technology, money) = now, exogenous
         hours = np.log(self.hours(output, technology, totals) / self.rest.firm.given.N_ss)
         euler = self.rate(output, inflation, money) + self.sigma * (output - later[0]) - later[2]
-        index = np.log(totals.index / self.rest.totals.index)
+        index = np.log(totals.price_index / self.rest.totals.price_index)
         return np.array([index, hours / self.varphi - wage + self.sigma * output, euler])
 
     def levels(self) -> np.ndarray:
@@ -62,8 +64,8 @@ class Aggregates(NamedTuple):
         (output, wage, inflation), (technology, money) = unknowns, exogenous
         given, totals, (Y, _, w, R, pi, *_) = self.rest.firm.given, self.rest.totals, self.levels()
         power = given.epsilon - 1
-        mean_gap = (pi**power - totals.resets / totals.index) / power
-        gap_change = pi**power * inflation - changes.resets / totals.index / power
+        mean_gap = (pi**power - totals.resets / totals.price_index) / power
+        gap_change = pi**power * inflation - changes.resets / totals.price_index / power
         intensive, extensive = pi ** (1 - power) * np.array(
             [totals.frequency * gap_change, mean_gap * changes.frequency]
         )

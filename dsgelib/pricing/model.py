@@ -21,7 +21,7 @@ from . import reiter, sequence, transition
 from .aggregates import SHOCKS, VARIABLES, Aggregates
 from .firm import Primitives
 from .linearised import linearised
-from .stationary import Stationary, lasting_masses, stationary, statistics
+from .stationary import Masses, Stationary, lasting_masses, stationary, statistics
 
 METHODS = ("sequence", "klein", "sims")
 LONGEST_PATH = 600
@@ -55,10 +55,11 @@ def equilibrium(values: Mapping[str, Any], n_a: int, n_x: int, margin: float | N
         raise NoSteadyState(f"There is no stationary equilibrium: {why}.")
     with np.errstate(all="ignore"):
         rest = stationary(given)
-    if rest.nodes_in_band < FEWEST_NODES:
+    typical = statistics(*rest.price_changes(rest.masses))["mean_abs_dp"] / rest.firm.grid.step
+    if (fineness := min(rest.nodes_in_band / FEWEST_NODES, typical / 2)) < 1:
         warnings.warn(
-            f"Only {rest.nodes_in_band:.1f} price nodes lie in the band where firms might keep their price, so "
-            f"responses may be far off. Try n_x={int(n_x * 15 / max(rest.nodes_in_band, 3))} or more.",
+            f"The grid is coarse: {rest.nodes_in_band:.1f} price nodes lie in the band of inaction, and a typical "
+            f"change spans {typical:.1f}. Results may be far off. Try n_x={min(int(2 * n_x / max(fineness, 0.2)), 801)}.",
             stacklevel=2,
         )
     return rest
@@ -113,10 +114,10 @@ class MenuCost(Calibrated):
         changes, shares = self._economy().rest.price_changes(self._plain_masses())
         return pd.Series(shares, pd.Index(changes, name="change"), name="share")
 
-    def _plain_masses(self) -> Any:
+    def _plain_masses(self) -> Masses:
         rest = self._economy().rest
         found = self._once("plain", lambda: lasting_masses(rest.firm, rest.choice, linear=True))
-        return found._make(masses.clip(0) for masses in found)
+        return Masses(found.before.clip(0), found.after.clip(0))
 
     def simulate_firm(self, periods: int = 60, seed: int = 0) -> pd.DataFrame:
         """Return a firm's log nominal ``price``, its ``flexible`` one, and if it ``changed``, in the steady state."""

@@ -26,7 +26,9 @@ def linear_system(economy: Aggregates, firms: np.ndarray, lead: np.ndarray) -> t
     hours = economy.hours_change(y, z, changes) / rest.firm.given.N_ss
     euler = economy.rate(y, pi, m) + economy.sigma * y
     euler = euler - np.multiply.outer([economy.sigma, 0, 1, 0, 0], lead)
-    return np.array([changes.index / rest.totals.index, hours / economy.varphi - w + economy.sigma * y, euler]), totals
+    return np.array(
+        [changes.price_index / rest.totals.price_index, hours / economy.varphi - w + economy.sigma * y, euler]
+    ), totals
 
 
 def as_matrix(blocks: np.ndarray) -> np.ndarray:

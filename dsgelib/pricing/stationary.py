@@ -20,7 +20,7 @@ class Masses(NamedTuple):
 class Totals(NamedTuple):
     """Sums over firms. The first three are powers of ``q``, and so leave out a power of the steady-state wage."""
 
-    index: float
+    price_index: float
     dispersion: float
     resets: float  # the index, if all firms were at their reset price
     hours: float
@@ -37,8 +37,10 @@ def move(firm: Firm, last: np.ndarray, inflation: float, choice: Choice) -> Mass
 def totals(firm: Firm, choice: Choice, masses: Masses) -> Totals:
     revenue, cost = firm.revenue_and_cost(firm.grid.prices[:, None])
     resets = firm.shares @ firm.revenue_and_cost(choice.reset)[0]
-    produced, adjusted = (revenue * masses.after, cost * masses.after), (choice.hours, choice.hazard)
-    return Totals(*(part.sum() for part in produced), resets, *(np.vdot(part, masses.before) for part in adjusted))
+    index, dispersion = (revenue * masses.after).sum(), (cost * masses.after).sum()
+    return Totals(
+        index, dispersion, resets, (choice.hours * masses.before).sum(), (choice.hazard * masses.before).sum()
+    )
 
 
 def lasting_masses(firm: Firm, choice: Choice, linear: bool = False) -> Masses:
@@ -92,7 +94,7 @@ class Stationary:
             raise NotConverged("No wage was found at which the labour market clears. Try more price nodes, with n_x=.")
         require_inside(self.masses.after)
         self.now = Quarter(kappa, given.beta, firm.trend)
-        self.wage = self.totals.index ** (1 / (epsilon - 1))
+        self.wage = self.totals.price_index ** (1 / (epsilon - 1))
         self.output = self.wage**epsilon / kappa
 
     @property

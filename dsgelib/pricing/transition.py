@@ -25,7 +25,7 @@ def along(economy: Aggregates, unknowns: np.ndarray, exogenous: np.ndarray) -> t
     for inflation, choice in zip(unknowns[2], choices[:0:-1], strict=True):
         masses.append(move(firm, masses[-1].after, firm.trend + inflation, choice))
         sums.append(totals(firm, choice, masses[-1]))
-    return Totals(*np.transpose(sums)), [one.after for one in masses[1:]]
+    return Totals(*np.array(sums).T), [one.after for one in masses[1:]]
 
 
 def _later(unknowns: np.ndarray) -> np.ndarray:
