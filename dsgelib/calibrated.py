@@ -53,6 +53,13 @@ class Calibrated:
     def solve(self) -> Any:
         raise NotImplementedError
 
+    def to_dynare(self) -> str:
+        """Only a `Model` has a ``.mod`` form."""
+        raise ModelError(
+            "This model has no .mod form: Dynare has neither risk-adjusted linearization nor a distribution of firms. "
+            "Only a Model, such as menu_cost('calvo'), can be exported."
+        )
+
     def determinacy_map(self, /, **grids: Iterable[float]) -> pd.DataFrame:
         """Return the verdict at each pair of values of two parameters: the first along columns, the second down rows.
 

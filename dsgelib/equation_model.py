@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
+from . import diagnosis
 from .algebra.equation import Equation, as_statement
 from .algebra.latex import typeset
 from .algebra.symbols import Dated
 from .calibrated import Calibrated
 from .formulas import Values, number_or_formula
 from .inputs import as_dict, known_name, listing, name_of
+from .screening import MOST_EQUATIONS
 from .solvers import first_order
-from .solvers.errors import FAILURES, Indeterminate, ModelError, NoStableSolution
+from .solvers.errors import FAILURES, Dependent, Indeterminate, ModelError, NoStableSolution
 from .steady_state import SteadyState
 from .system import AtRest, System
 from .timing import by_name, written_out
-
-MOST_EQUATIONS = 2000
 
 
 class EquationModel(Calibrated):
@@ -110,15 +110,13 @@ class EquationModel(Calibrated):
         """Add to a solver's verdict the names that only the model knows."""
         try:
             yield
+        except (Dependent, np.linalg.LinAlgError):
+            raise ModelError(diagnosis.dependence(self._system, self._linear(), self._describe)) from None
         except tuple(FAILURES) as error:
-            names, advice = self._system.variables, ""
-            if isinstance(error, Indeterminate):
-                forward = listing((names[n] for n in self._system.forward if n < len(names)), 8)
-                advice = f" Too little anchors expectations of {forward}"
-                advice += "; often policy reacts too weakly to inflation." if "pi" in names else "."
-            elif isinstance(error, NoStableSolution):
-                states = listing((names[n] for n in self._system.states if n < len(names)), 8) or "a state"
-                advice = f" Look for a persistence above 1 or an overreaction in {states}, or a stock dated too late."
+            advice = ""
+            if isinstance(error, Indeterminate | NoStableSolution):
+                linear, too_few = self._linear(), isinstance(error, Indeterminate)
+                advice = " " + diagnosis.blanchard_kahn(self._system, linear, self.equations, too_few)
             raise type(error)(f"{error}{advice}{self._undo_advice()}") from None
 
     def __repr__(self) -> str:

@@ -24,12 +24,19 @@ def compile_function(symbols: Sequence[sp.Expr], exprs: Any) -> Callable[..., An
     """Turn expressions into a NumPy function. No user's name reaches the generated code."""
     safe = {symbol: sp.Symbol(f"v{n}", real=True) for n, symbol in enumerate(symbols)}
     exprs = [expr.xreplace(safe) for expr in exprs]
-    modules = ["numpy"] if _is_elementary(exprs) else ["scipy", "numpy"]
-    return sp.lambdify(list(safe.values()), exprs, modules, cse=True, docstring_limit=0)
+    modules = ["numpy"] if _called(exprs) <= {"exp", "log"} else ["scipy", "numpy"]
+    try:
+        function = sp.lambdify(list(safe.values()), exprs, modules, cse=True, docstring_limit=0)
+        unknown = sorted(_called(exprs).intersection(function.__code__.co_names).difference(function.__globals__))
+    except (NotImplementedError, KeyError, TypeError, ValueError):
+        unknown = sorted(_called(exprs) - {"exp", "log"}) or ["a part of the model"]
+    if unknown:
+        raise ModelError(f"There is no numerical version of {listing(unknown)}. Write it with powers, exp and log.")
+    return function
 
 
-def _is_elementary(exprs: list[sp.Basic]) -> bool:
-    return all(isinstance(call, sp.exp | sp.log) for expr in exprs for call in expr.atoms(sp.Function))
+def _called(exprs: list[sp.Basic]) -> set[str]:
+    return {call.func.__name__ for expr in exprs for call in expr.atoms(sp.Function)}
 
 
 class Formula:

@@ -8,6 +8,7 @@ import pandas as pd
 import sympy as sp
 
 from .algebra.equation import residual
+from .dynare.writer import mod_file
 from .economy import Economy
 from .equation_model import EquationModel, as_equations
 from .estimation import Estimate, estimate
@@ -215,6 +216,17 @@ class Model(EquationModel):
         require_room(self._system.size, len(self._system.states), len(self._system.shocks), order)
         self._economy().require_finite_state("Extended perturbation")
         return Extended(self._economy(), order, horizon)
+
+    def to_dynare(self) -> str:
+        """Return the text of a ``.mod`` file that gives the same first-order responses at this calibration.
+
+        A name that Dynare reserves or cannot take is changed, with a comment. An infinite sum of old expectations is
+        cut off where its remaining weight is 1e-12.
+        """
+        levels, values = self._at_rest().levels, self._values() | dict(self.parameters)
+        ages = len(self._vintages.uninformed(values, None)) if self._vintages.names else 0
+        steady_state = dict(zip(self._system.variables, levels, strict=False))
+        return mod_file(self.equations, steady_state, self.shocks, self.calibration, values, self.labels, ages)
 
     def estimate(
         self,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 import sympy as sp
 
+from . import diagnosis
 from .algebra.rewrite import steady
 from .formulas import Formula, Values, formula, in_order, where
 from .inputs import listing
@@ -72,50 +73,72 @@ class SteadyState:
         """Return the equations at these levels, and what is wrong there."""
         rounded = _rounded(levels)
         point = self._system.at_rest(rounded, values)
-        if (fault := self._fault(point)) and (rounded != levels).any():
-            point = self._system.at_rest(levels, values)
-            fault = self._fault(point)
+        if (fault := self._fault(point, values)) and (rounded != levels).any():
+            tiny = self._system.at_rest(levels, values)
+            return (point, fault) if self._fault(tiny, values) else (tiny, None)
         return point, fault
 
     def _searched(self, values: Values) -> AtRest:
-        def evaluate(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            point = self._system.at_rest(levels, values)
-            return point.residuals, point.slopes.sum(axis=1)
-
         point = self._system.at_rest(_rounded(self._levels(values, 0.0 if self._system.is_linear else 1.0)), values)
-        if point.errors().max() < 1e-12 and not (self._fault(point) or self._drift(point)):
+        if point.errors().max() < 1e-12 and not (self._fault(point, values) or self._drift(point)):
             return point  # the guess was exact
 
-        faults = []
+        failures: list[tuple[bool, int, AtRest, str]] = []
         for start, in_logs in self._starts(values):
-            with np.errstate(all="ignore"):
-                point, fault = self._judged(newton.search(evaluate, start, in_logs), values)
-            if not (fault := fault or self._drift(point)):
-                return point
-            faults.append(fault)
-        raise NoSteadyState(
-            f"No steady state was found: at the end of the search, {faults[0]}. "
-            "Try a guess= nearer to it, and check that no variable has a trend."
-        )
+            point, fault = self._search(start, in_logs, np.ones(len(start), bool), values)
+            if not fault:
+                return self._nearest_to_guess(point, in_logs, values)
+            could_start = np.isfinite(self._system.at_rest(start, values).residuals).all()
+            failures.append((not could_start, len(failures), point, fault))
+        *_, point, fault = min(failures)
+        if trend := diagnosis.trend(self._system, point, self._describe):
+            raise NoSteadyState(trend)
+        advice = "Try a guess= nearer to it, and check that no variable has a trend."
+        if fault.endswith("which is zero"):
+            advice = "Is that a log or a deviation already? If it should rest above zero, give it a mean and a guess=."
+        raise NoSteadyState(f"No steady state was found: at the end of the search, {fault}. {advice}")
+
+    def _search(
+        self, start: np.ndarray, in_logs: np.ndarray, free: np.ndarray, values: Values
+    ) -> tuple[AtRest, str | None]:
+        def evaluate(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            point = self._system.at_rest(levels, values)
+            return point.residuals, point.slopes.sum(axis=1) * free
+
+        with np.errstate(all="ignore"):
+            point, fault = self._judged(newton.search(evaluate, start, in_logs), values)
+        return point, fault or self._drift(point)
+
+    def _nearest_to_guess(self, point: AtRest, in_logs: np.ndarray, values: Values) -> AtRest:
+        """With a unit root there are many steady states. Choose the one in which what wanders is at its guess."""
+        wandering, levels = diagnosis.free_variables(self._system, point), point.levels.copy()
+        for n, is_additive in wandering.items():
+            levels[n] = self._levels(values, 0.0 if is_additive else 1.0)[n]
+        if (levels == point.levels).all():
+            return point
+        moved, fault = self._search(levels, in_logs & (levels > 0), ~np.isin(range(len(levels)), [*wandering]), values)
+        return point if fault else moved
 
     def _starts(self, values: Values) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Yield starting points, each with the variables to search for in logs."""
         defaults = [0.0] if self._system.is_linear else [1.0, 0.5, 0.1, 2.0, 0.0]
         guessed = np.array([name not in self._open for name in self._keys])
         starts = [self._levels(values, default) for default in (defaults if self._open else defaults[:1])]
-        # From too little capital, Newton's method heads for the empty economy.
-        starts[1:1] = [] if self._system.is_linear else [starts[0] * np.where(starts[0] >= 1, n, 1) for n in (10, 1000)]
+        if not self._system.is_linear:
+            # From too little capital, Newton's method heads for the empty economy. Hours of 1 leave no leisure.
+            starts[1:1] = [starts[0] * np.where(starts[0] >= 1, n, 1) for n in (10, 1000)]
+            starts += [starts[0] * share for share in (0.3, 0.05)]
         for start in starts:
             for in_logs in np.unique([self.positive, self.positive | guessed, np.ones_like(guessed)], axis=0):
                 yield start, in_logs & (start > 0)
 
-    def _fault(self, point: AtRest) -> str | None:
+    def _fault(self, point: AtRest, values: Values) -> str | None:
         errors = point.errors()
         if errors.max() > TOLERANCE:
             worst = int(errors.argmax())
             gap = point.residuals[worst]
             problem = (
-                f"is off by {gap:.3g}" if np.isfinite(gap) else "divides by zero, or takes a log or root of x <= 0"
+                f"is off by {gap:.3g}" if np.isfinite(gap) else diagnosis.undefined(self._system, point, values, worst)
             )
             return f"{self._describe(worst)} {problem}"
         for n in np.flatnonzero(self.positive & (point.levels <= 0)):

@@ -9,14 +9,14 @@ import numpy as np
 import sympy as sp
 from scipy import sparse
 from scipy.sparse import csgraph
-from sympy.core.function import AppliedUndef
 
 from .algebra.symbols import Dated, Shock, Steady, Value, Variable, t
 from .formulas import Values, compile_function
-from .inputs import known_name, listing
+from .inputs import known_name
+from .screening import miscounted, screened
 from .solvers.errors import ModelError
 from .solvers.first_order import Linear
-from .timing import Timing, by_name
+from .timing import Timing
 
 
 class System:
@@ -30,23 +30,13 @@ class System:
     ) -> None:
         """Compile ``residuals``. Variables are listed as in ``first``, and then as they appear."""
         self.left_sides = left_sides
-        for number, expr in enumerate(residuals, start=1):
-            if unsupported := expr.atoms(
-                AppliedUndef, sp.Integral, sp.Derivative, sp.sign, sp.Heaviside, sp.floor, sp.ceiling
-            ):
-                raise ModelError(
-                    f"Equation {number} contains {min(unsupported, key=str)}. Write it with smooth, explicit functions."
-                )
-        residuals = [by_name(expr) for expr in residuals]
+        residuals = screened(residuals)
         found = dict.fromkeys(value.variable for expr in residuals for value in sorted(expr.atoms(Dated), key=str))
         self.shocks = [variable.name for variable in found if isinstance(variable, Shock)]
         names = [variable.name for variable in found if not isinstance(variable, Shock)]
         self.variables = list(dict.fromkeys([*(known_name(name, names, "variable") for name in first), *names]))
         if len(residuals) != len(names):
-            raise ModelError(
-                f"Equations: {len(residuals)}. Variables: {len(names)} ({listing(self.variables)}). There must be as "
-                "many of each. Look for a missing or extra equation, a mistyped name, or an undeclared shock."
-            )
+            raise miscounted(residuals, self.variables)
 
         timing, self.residuals = Timing(), []
         self.owners = list(range(len(residuals)))  # for each row, the equation that it is or that first needed it
@@ -86,6 +76,12 @@ class System:
         kinks = [(row, call) for row, call in kinks if call.free_symbols & place.keys()]
         self._kinked = [row for row, _ in kinks]
         derivatives = [sp.Add(*slopes[entry]) for entry in entries]
+        for (row, _), slope in zip(entries, derivatives, strict=True):
+            for call in slope.atoms(sp.Derivative):
+                raise ModelError(
+                    f"Equation {self.owners[row] + 1} uses {call.expr.func}, which SymPy cannot differentiate. "
+                    "Write it with powers, exp and log."
+                )
         self._function = compile_function(
             [*plain.values(), *parameters], [*residuals, *derivatives, *(_distance_to_kink(c) for _, c in kinks)]
         )

@@ -47,10 +47,13 @@ class Timing:
     """Collects auxiliary variables, each with the expression that it equals in expectation.
 
     The rewriting holds at every order, because an expectation is never moved past anything nonlinear.
+    With ``any_date``, only expectations get a stand-in, and long leads and lags stay as they are.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, any_date: bool = False) -> None:
         self.auxiliary: dict[Variable, sp.Expr] = {}
+        self._any_date = any_date
+        self._by_meaning: dict[sp.Expr, Variable] = {}
 
     def rewrite(self, expr: sp.Expr) -> sp.Expr:
         """Return an expression with the same expectation at ``t``."""
@@ -71,6 +74,8 @@ class Timing:
             if 0 < len(inner) < len(expr.args):
                 outer = sp.Mul(*(part for part in expr.args if part not in inner))
                 return self._exactly(outer) * self._in_expectation(sp.Mul(*inner))
+        if self._any_date:
+            return self._exactly(expr)
         soon, later = sp.sift(sp.Mul.make_args(expr), lambda part: is_known(part, t + 1), binary=True)
         return self._exactly(sp.Mul(*soon)) * self._exactly(Expectation(sp.Mul(*later), t + 1))
 
@@ -79,6 +84,8 @@ class Timing:
         if not isinstance(expr, Dated | Expectation):
             return expr.func(*map(self._exactly, expr.args)) if expr.has(Dated) else expr
         offset = expr.date - t
+        if self._any_date:
+            return self._stand_in(expr.inside.subs(t, t - offset))[expr.date] if isinstance(expr, Expectation) else expr
         if isinstance(expr, Expectation):
             inside = expr.inside.subs(t, t - offset)
             if isinstance(inside, Dated):  # a loop, as a recursion this long would be too deep
@@ -97,12 +104,10 @@ class Timing:
 
     def _stand_in(self, meaning: sp.Expr) -> Variable:
         meaning = self._in_expectation(meaning)
-        for variable, known in self.auxiliary.items():
-            if known == meaning:
-                return variable
-        variable = Variable(f"auxiliary {len(self.auxiliary) + 1}", real=True)
-        self.auxiliary[variable] = meaning
-        return variable
+        if meaning not in self._by_meaning:
+            variable = self._by_meaning[meaning] = Variable(f"auxiliary {len(self.auxiliary) + 1}", real=True)
+            self.auxiliary[variable] = meaning
+        return self._by_meaning[meaning]
 
 
 def _is_near(expr: sp.Expr) -> bool:

@@ -4,6 +4,8 @@ After a single shock, those who have heard of it expect the truth and the rest e
 is its total weight times ``x``, less the weight that is still uninformed times the deviation of ``x``.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import sympy as sp
 
@@ -17,6 +19,10 @@ from .solvers.errors import ModelError, NotConverged
 TOLERANCE = 1e-12  # the weight that may be left uninformed at the horizon
 LONGEST_HORIZON = 20_000
 _AGE = sp.Symbol("age of the news", positive=True)
+
+
+def is_infinite_sum(expr: sp.Basic) -> bool:
+    return isinstance(expr, sp.Sum) and expr.limits[-1][2] == sp.oo
 
 
 class Vintages:
@@ -35,10 +41,23 @@ class Vintages:
         return {name for tail, *_ in self._tails for name in tail.inputs} - {_AGE.name}
 
     def rewrite(self, expr: sp.Expr) -> sp.Expr:
-        return expr.replace(lambda part: isinstance(part, sp.Sum) and part.limits[-1][2] == sp.oo, self._rewritten)
+        return expr.replace(is_infinite_sum, self._rewritten)
 
     def _rewritten(self, total: sp.Sum) -> sp.Expr:
         (index, first, _), result = total.limits[-1], sp.S.Zero
+        for constant, weight, forecast, delay in self.pieces(total):
+            key = weight, int(first), int(delay)
+            if key not in self._stand_ins:
+                self._stand_ins[key] = sp.Symbol(f"uninformed {len(self._stand_ins) + 1}", real=True)
+                self._tails.append((formula(infinite_sum(weight, index, _AGE)), *key[1:]))
+            surprise = forecast.inside - steady(forecast.inside)
+            everyone = sp.cancel(constant * infinite_sum(weight, index, first)) * forecast.inside
+            result += everyone - constant * self._stand_ins[key] * surprise
+        return result
+
+    def pieces(self, total: sp.Sum) -> Iterator[tuple[sp.Expr, sp.Expr, Expectation, sp.Expr]]:
+        """Split a sum's term into a constant, a weight and an old expectation, with its age when the index is 0."""
+        index, first, _ = total.limits[-1]
         for piece in additive_pieces(total.function):
             constant, varying = piece.as_independent(index, as_Add=False)
             moving, weights = sp.sift(sp.Mul.make_args(varying), lambda factor: factor.has(Dated), binary=True)
@@ -50,14 +69,7 @@ class Vintages:
                     f"Cannot solve with {total}. Write an infinite sum as a recursion, "
                     f"unless each term is a weight times an old expectation, such as E[t - {index}](x[t])."
                 )
-            key = weight, int(first), int(delay)
-            if key not in self._stand_ins:
-                self._stand_ins[key] = sp.Symbol(f"uninformed {len(self._stand_ins) + 1}", real=True)
-                self._tails.append((formula(infinite_sum(weight, index, _AGE)), *key[1:]))
-            surprise = forecast.inside - steady(forecast.inside)
-            everyone = sp.cancel(constant * infinite_sum(weight, index, first)) * forecast.inside
-            result += everyone - constant * self._stand_ins[key] * surprise
-        return result
+            yield constant, weight, forecast, delay
 
     def uninformed(self, values: Values, horizon: int | None) -> np.ndarray:
         """Return the weight of each sum (columns) that has not heard of a shock, by its age (rows)."""

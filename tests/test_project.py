@@ -7,6 +7,13 @@ from pathlib import Path
 
 import pytest
 
+import dsgelib
+from dsgelib import Model, RiskAdjustedModel
+from dsgelib.figures.live import LiveFigure
+from dsgelib.higher_order import HigherOrder
+from dsgelib.pricing.model import MenuCost, MenuCostSolution
+from dsgelib.risk_adjusted import RiskAdjustedSolution
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -28,3 +35,11 @@ def test_examples_run_and_links_lead_somewhere(page):
         exec(code, namespace)
     for link in re.findall(r"\]\(([\w./]+\.(?:md|ipynb|png))", text):
         assert (page.parent / link).exists(), link
+
+
+def test_the_reference_lists_every_public_name():
+    listed = set(re.findall(r"\w+", " ".join(re.findall("`(.*?)`", (ROOT / "docs/reference.md").read_text("utf-8")))))
+    names = {*dsgelib.__all__, *dsgelib.models.__all__, *dsgelib.solvers.__all__}
+    for kind in (Model, RiskAdjustedModel, MenuCost, RiskAdjustedSolution, MenuCostSolution, HigherOrder, LiveFigure):
+        names |= {name for name in dir(kind) if not name.startswith("_")}
+    assert not names - listed

@@ -36,3 +36,10 @@ class ShownWhenMade:
     def _show(self) -> None:
         if notebook_shell():
             self._ipython_display_()
+
+
+class Brief:
+    """An error that a notebook shows as its message alone."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [f"{type(self).__name__}: {self}"]

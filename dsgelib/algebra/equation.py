@@ -28,7 +28,8 @@ def as_statement(statement: Any) -> sp.Basic:
     if isinstance(statement, bool | sp.logic.boolalg.BooleanAtom):
         raise ValueError(
             f"Expected an equation but got {statement}. Write Eq(left, right), not left == right. If you did, "
-            "SymPy has already compared the sides: they are identical (True) or cannot be equal (False)."
+            "SymPy has already compared the sides: they are identical (True) or cannot be equal (False). "
+            "The second happens with a wrong sign, or with SymPy's own I or pi in place of a variable."
         )
     if isinstance(statement, int | float):
         return sp.sympify(statement, strict=True)

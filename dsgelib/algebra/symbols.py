@@ -1,12 +1,17 @@
 """Variables with dates, shocks and parameters, as SymPy objects."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 import sympy as sp
 
+from .display import Brief
 from .names import latex_name
 
 t = sp.Symbol("t", integer=True)
+
+
+class Slip(Brief, TypeError):
+    """Something that is right on paper or in Dynare, but not in Python."""
 
 
 class _Named(sp.Symbol):
@@ -16,6 +21,11 @@ class _Named(sp.Symbol):
 
 class Parameter(_Named):
     """A number that does not change over time."""
+
+    __iter__ = None  # or Python would take __getitem__ for an endless sequence
+
+    def __getitem__(self, _: Any) -> NoReturn:
+        raise Slip(f"{self} is a parameter, so it has no date. If it moves, declare it with variables().")
 
 
 class Variable(_Named):
@@ -32,6 +42,9 @@ class Variable(_Named):
                 f"{self}[t - 1], {self}[t] or {self}[t + 1]."
             )
         return Dated(self, *index, date)
+
+    def __call__(self, *_: Any) -> NoReturn:
+        raise Slip(f"Dates go in square brackets, counted from t: {self}[t - 1] for Dynare's {self}(-1).")
 
     @property
     def ss(self) -> "Steady":
@@ -85,6 +98,14 @@ class Value(sp.Expr):
 
     def _eval_evalf(self, precision: int) -> "Value":
         return self
+
+    def __float__(self) -> NoReturn:
+        raise Slip(f"{self} is no number yet. Use SymPy's exp, log and sqrt on it, not those of math or NumPy.")
+
+    exp = log = sqrt = __float__  # NumPy looks for these
+
+    def __xor__(self, _: Any) -> NoReturn:
+        raise Slip(f"A power is written {self}**2 in Python, not {self}^2.")
 
 
 class Dated(Value):

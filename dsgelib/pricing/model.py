@@ -57,9 +57,10 @@ def equilibrium(values: Mapping[str, Any], n_a: int, n_x: int, margin: float | N
         rest = stationary(given)
     typical = statistics(*rest.price_changes(rest.masses))["mean_abs_dp"] / rest.firm.grid.step
     if (fineness := min(rest.nodes_in_band / FEWEST_NODES, typical / 2)) < 1:
+        enough = min(int(2 * n_x / max(fineness, 0.2)), 801)
         warnings.warn(
             f"The grid is coarse: {rest.nodes_in_band:.1f} price nodes lie in the band of inaction, and a typical "
-            f"change spans {typical:.1f}. Results may be far off. Try n_x={min(int(2 * n_x / max(fineness, 0.2)), 801)}.",
+            f"change spans {typical:.1f}. Results may be far off. Try n_x={enough}.",
             stacklevel=2,
         )
     return rest

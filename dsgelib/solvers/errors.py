@@ -4,6 +4,14 @@
 class ModelError(ValueError):
     """Something is wrong with a model, or with what was asked of it."""
 
+    def _render_traceback_(self) -> list[str]:
+        """A notebook shows the message alone, which is about the model and not about the solver's code."""
+        return [f"{type(self).__name__}: {self}"]
+
+
+class Dependent(ModelError):
+    """Some equation adds nothing to the others."""
+
 
 class Indeterminate(ModelError):
     """Many stable paths satisfy the equations."""

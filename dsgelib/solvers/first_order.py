@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from . import qz
-from .errors import ModelError
+from .errors import Dependent
 from .responses import Responses
 
 
@@ -89,7 +89,7 @@ def _pencil(model: Linear) -> tuple[np.ndarray, np.ndarray]:
     if count := static.shape[1]:
         rotation, triangle = linalg.qr(static, check_finite=False)
         if np.abs(triangle.diagonal()).min() < qz.ROUNDING:
-            raise ModelError("The equations do not determine every variable: one repeats what the others say.")
+            raise Dependent("The equations do not determine every variable: one repeats what the others say.")
         left, right = rotation[:, count:].T @ left, rotation[:, count:].T @ right
 
     # A variable with both a lead and a lag stands twice in w, and the two copies must agree.

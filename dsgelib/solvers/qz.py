@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from .errors import Indeterminate, ModelError, NoStableSolution
+from .errors import Dependent, Indeterminate, NoStableSolution
 
 STABLE_BELOW = 1 + 1e-6  # a unit root, such as a price level's, counts as stable
 ROUNDING = 1e-11
@@ -33,7 +33,7 @@ def roots(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 def ordered(left: np.ndarray, right: np.ndarray, select: Selection = is_stable) -> tuple[Any, ...]:
     """Return T, S, Q, Z with ``right = Q T Z'`` and ``left = Q S Z'``, and how many selected roots come first."""
-    dependent = ModelError("The equations do not determine every variable: one repeats what the others say.")
+    dependent = Dependent("The equations do not determine every variable: one repeats what the others say.")
     try:
         t, s, a, b, q, z = linalg.ordqz(right, left, sort=select, check_finite=False)
     except ValueError:  # LAPACK cannot order a root that is 0 / 0
