@@ -8,8 +8,8 @@ export OPENBLAS_NUM_THREADS ?= 1
 .PHONY: lab test lint notebooks bench
 
 lab: .venv/course
-	$(BIN)/jupyter lab --ip=127.0.0.1 --allow-root --ServerApp.root_dir=notebooks \
-		--LabApp.default_url=/lab/tree/00_start_here.ipynb \
+	$(BIN)/jupyter lab --ip=127.0.0.1 --allow-root \
+		--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb \
 		--FileContentsManager.pre_save_hook=dsgelib.stored.before_save $(ARGS)
 
 test: .venv/dev

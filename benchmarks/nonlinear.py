@@ -1,51 +1,34 @@
 """Perturbation against Dynare on Octave, and perfect foresight against econpizza: warm, after a change of parameter."""
 
-import re
 import resource
 import shutil
-import subprocess
 import tempfile
 import time
 import tracemalloc
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from timing import REPEATS, milliseconds
+from timing import REPEATS, in_dynare, milliseconds, race
 
 from dsgelib import models
 
-REFERENCES = Path(__file__).parents[1] / "tests" / "reference"
-DYNARE_LOOP = """
-stoch_simul(order={order}, irf=0, nograph, noprint, nomoments, nocorr, nofunctions);
-verbatim;
-times = zeros(1, {repeats});
-for n = 1:{repeats}
-    set_param_value('alpha', 0.7 + n / 1000);
-    tic; [dr, info] = resol(0, M_, options_, oo_); times(n) = toc;
-    assert(info(1) == 0);
-end
-printf('median %f risk %.12g\\n', 1000 * median(times), dr.ghs2(dr.inv_order_var(1)) / 2);
-end;
-"""
-
-
-def report(task: str, ours: float, peer: str, theirs: float) -> None:
-    print(f"{task}: {ours:.1f} ms; {peer} {theirs:.1f} ms; {theirs / ours:.1f} times faster", flush=True)
+DYNARE_WORK = "set_param_value('alpha', 0.7 + n / 1000); [dr, info] = resol(0, M_, options_, oo_);"
 
 
 def perturbation(order: int) -> None:
     model = models.calvo_nk()
-    source = (REFERENCES / "calvo_nk.mod").read_text().split("// Computations")[0]
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "timed.mod").write_text(source + DYNARE_LOOP.format(order=order, repeats=REPEATS))
-        command = ["octave", "--no-gui", "--eval", "dynare timed.mod"]
-        printed = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
-    theirs, risk = map(float, re.findall(r"median (\S+) risk (\S+)", printed)[0])
-    last = model.calibrate(alpha=0.7 + REPEATS / 1000).solve(order)
-    assert np.isclose(last.policy().loc["c", "risk^2"], risk), "the two solve different problems"
-    ours = milliseconds(lambda n: model.calibrate(alpha=0.7 + n / 1000).solve(order))
-    report(f"calvo_nk, order {order}", ours, "Dynare", theirs)
+
+    def ours(n: int) -> Any:
+        return model.calibrate(alpha=0.7 + n / 1000).solve(order)
+
+    def dynare() -> float:
+        took, risk = in_dynare("calvo_nk", order, DYNARE_WORK, "dr.ghs2(dr.inv_order_var(1)) / 2")
+        assert np.isclose(ours(REPEATS).policy().loc["c", "risk^2"], risk), "the two solve different problems"
+        return took
+
+    race(f"calvo_nk, order {order}", lambda: milliseconds(ours), "Dynare", dynare)
 
 
 def for_econpizza(countries: int) -> dict:
@@ -93,7 +76,7 @@ def foresight(countries: int) -> None:
 
     their_path = theirs(0)[1:-1, peer["var_names"].index("c1")]
     assert np.allclose(ours(0, terminal=0)["c_1"], their_path, atol=1e-7), "the two solve different problems"
-    report(f"{countries} countries, 200 periods", milliseconds(ours), "econpizza", milliseconds(theirs))
+    race(f"{countries} countries, 200 periods", lambda: milliseconds(ours), "econpizza", lambda: milliseconds(theirs))
     for periods in (250, 500, 1000, 2000):
         took = milliseconds(lambda n, periods=periods: ours(n, periods))
         tracemalloc.start()

@@ -1,17 +1,52 @@
-"""The stopwatch that the solvers' benchmarks share."""
+"""The stopwatches that the solvers' benchmarks share."""
 
+import re
 import statistics
+import subprocess
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 REPEATS = 41
+ROUNDS = 5
+REFERENCES = Path(__file__).parents[1] / "tests" / "reference"
+DYNARE_LOOP = """
+stoch_simul(order={order}, irf=0, nograph, noprint, nomoments, nocorr, nofunctions);
+verbatim;
+times = zeros(1, {repeats});
+for n = 1:{repeats}
+    tic; {work} times(n) = toc;
+    assert(info(1) == 0);
+end
+printf('median %f answer %.14g\\n', 1000 * median(times), {answer});
+end;
+"""
 
 
-def milliseconds(work: Callable[[int], object]) -> float:
+def milliseconds(work: Callable[[int], object], repeats: int = REPEATS) -> float:
     work(0)
     times = []
-    for n in range(1, REPEATS + 1):
+    for n in range(1, repeats + 1):
         start = time.perf_counter()
         work(n)
         times.append(time.perf_counter() - start)
     return 1000 * statistics.median(times)
+
+
+def in_dynare(model: str, order: int, work: str, answer: str, options: str = "") -> tuple[float, float]:
+    """Return the milliseconds that ``work`` takes inside Octave, and the number ``answer`` after its last run."""
+    source = (REFERENCES / f"{model}.mod").read_text().split("// Computations")[0]
+    with tempfile.TemporaryDirectory() as folder:
+        loop = DYNARE_LOOP.format(order=order, repeats=REPEATS, work=work, answer=answer)
+        Path(folder, "timed.mod").write_text(source + loop)
+        command = ["octave", "--no-gui", "--eval", f"dynare timed.mod {options}"]
+        printed = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+    took, found = re.findall(r"median (\S+) answer (\S+)", printed)[0]
+    return float(took), float(found)
+
+
+def race(task: str, ours: Callable[[], float], peer: str, theirs: Callable[[], float]) -> None:
+    """Print the medians of rounds taken in turn, so that a busy moment does not fall on one side alone."""
+    mine, other = map(statistics.median, zip(*((ours(), theirs()) for _ in range(ROUNDS)), strict=True))
+    print(f"{task}: {mine:.2f} ms; {peer} {other:.2f} ms; {other / mine:.1f} times faster", flush=True)

@@ -3,6 +3,7 @@
 from . import models
 from .algebra.box_cox import box_cox, inverse_box_cox
 from .algebra.calculus import first_order_condition, log_linearize
+from .algebra.display import notebook_shell as _notebook_shell
 from .algebra.matrices import vec
 from .algebra.rewrite import E, steady, substitute
 from .algebra.steps import CheckFailed, assume, check, define, exercise, misprint
@@ -16,6 +17,10 @@ from .labels import Label
 from .model import Model
 from .risk_adjusted import RiskAdjustedModel
 from .solvers.errors import Indeterminate, ModelError, NoStableSolution, NoSteadyState, NotConverged
+from .threads import use_one_thread as _use_one_thread
+
+if _notebook_shell():
+    _use_one_thread()
 
 __all__ = [
     "Bars",

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from .calibration import Calibration
+from .equations.calibration import Calibration
 from .inputs import as_dict, listing, name_of
 from .labels import Label
 from .solvers.errors import FAILURES, ModelError

@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from . import diagnosis
 from .algebra.equation import Equation, as_statement
 from .algebra.latex import typeset
 from .algebra.symbols import Dated
 from .calibrated import Calibrated
-from .formulas import Values, number_or_formula
+from .equations import diagnosis
+from .equations.formulas import Values, number_or_formula
+from .equations.screening import MOST_EQUATIONS
+from .equations.steady_state import SteadyState
+from .equations.system import AtRest, System
+from .equations.timing import by_name, written_out
 from .inputs import as_dict, known_name, listing, name_of
-from .screening import MOST_EQUATIONS
 from .solvers import first_order
 from .solvers.errors import FAILURES, Dependent, Indeterminate, ModelError, NoStableSolution
-from .steady_state import SteadyState
-from .system import AtRest, System
-from .timing import by_name, written_out
 
 
 class EquationModel(Calibrated):
@@ -36,6 +36,8 @@ class EquationModel(Calibrated):
         residuals = [self._explicit(expr) for expr in residuals]
         self._system = system = System(residuals, list(given), self._left_sides)
         self._require_values(self._parameters_needed())
+        for name in sorted(self._calibration.entries.keys() & set(system.shocks) - set(system.parameters)):
+            raise ModelError(f"{name} is a shock, whose standard deviation is 1. To scale it, write sigma * {name}[t].")
         for name in self._calibration.steady_names():
             known_name(name, system.variables, "variable")
 

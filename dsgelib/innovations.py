@@ -8,11 +8,11 @@ import numpy as np
 import sympy as sp
 
 from .algebra.symbols import Dated, Shock, Value, Variable, t
-from .formulas import Values, compile_function
+from .equations.formulas import Values, compile_function
+from .equations.timing import by_name
 from .inputs import finite_number, known_name, listing
 from .progress import counted
 from .solvers.errors import ModelError, NoSteadyState
-from .timing import by_name
 
 NEARLY_ZERO = 1e-3  # below this power, entropy is taken to be in proportion to it
 

@@ -2,8 +2,8 @@
 
 import difflib
 import math
-import numbers
 from collections.abc import Iterable
+from numbers import Integral, Real
 from typing import Any
 
 import sympy as sp
@@ -33,7 +33,7 @@ def known_name(key: Any, names: Iterable[str], kind: str) -> str:
 
 
 def finite_number(value: Any, what: str) -> float:
-    is_real = isinstance(value, numbers.Real) or (isinstance(value, sp.Expr) and value.is_number and value.is_real)
+    is_real = value.is_number and value.is_real if isinstance(value, sp.Expr) else isinstance(value, float | Real)
     try:
         if is_real and not isinstance(value, bool) and math.isfinite(value):
             return float(value)
@@ -43,7 +43,7 @@ def finite_number(value: Any, what: str) -> float:
 
 
 def whole_number(value: Any, what: str, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise ModelError(f"{what} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
 

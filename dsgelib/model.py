@@ -1,5 +1,6 @@
 """A model: equations, parameter values, and the way to a solution."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, overload
 
@@ -9,23 +10,23 @@ import sympy as sp
 
 from .algebra.equation import residual
 from .dynare.writer import mod_file
-from .economy import Economy
 from .equation_model import EquationModel, as_equations
-from .estimation import Estimate, estimate
-from .extended import Extended
-from .foresight import Foresight, Iteration
-from .formulas import Values
-from .higher_order import HigherOrder
-from .histories import MOST_PERIODS, history, initial_levels
-from .inputs import as_dict, whole_number
+from .equations.formulas import Values
+from .equations.timing import written_out
+from .equations.vintages import LONGEST_HORIZON, Vintages
+from .inputs import as_dict, listing, whole_number
 from .labels import Label
-from .simulation import Shocks, by_period
-from .solution import Solution
+from .solutions.economy import Economy
+from .solutions.estimation import Estimate, estimate
+from .solutions.extended import Extended
+from .solutions.foresight import Foresight, Iteration
+from .solutions.higher_order import HigherOrder
+from .solutions.histories import MOST_PERIODS, history, initial_levels
+from .solutions.simulation import Shocks, by_period
+from .solutions.solution import Solution
 from .solvers import first_order, meyer_gohde
 from .solvers.errors import ModelError
 from .solvers.perturbation import require_room
-from .timing import written_out
-from .vintages import LONGEST_HORIZON, Vintages
 
 
 class Model(EquationModel):
@@ -226,6 +227,9 @@ class Model(EquationModel):
         levels, values = self._at_rest().levels, self._values() | dict(self.parameters)
         ages = len(self._vintages.uninformed(values, None)) if self._vintages.names else 0
         steady_state = dict(zip(self._system.variables, levels, strict=False))
+        if large := [name for name, level in steady_state.items() if abs(level) > 1e6]:
+            advice = "Dynare's tolerances are absolute, and it may fail. If so, measure them in larger units."
+            warnings.warn(f"These rest above a million: {listing(large, 8)}. {advice}", stacklevel=2)
         return mod_file(self.equations, steady_state, self.shocks, self.calibration, values, self.labels, ages)
 
     def estimate(

@@ -11,17 +11,17 @@ from .algebra.equation import Equation, as_statement
 from .algebra.expectation import Expectation, is_known
 from .algebra.symbols import Dated, Shock, Steady, t
 from .equation_model import EquationModel, as_equations
-from .formulas import Formula, formula
-from .histories import MOST_PERIODS
+from .equations.formulas import Formula, formula
+from .equations.timing import by_name
 from .innovations import Innovations
 from .inputs import as_dict, known_name, listing, name_of, whole_number
 from .labels import Label
-from .simulation import Shocks, index_of
-from .solution import Solution
+from .solutions.histories import MOST_PERIODS
+from .solutions.simulation import Shocks, index_of
+from .solutions.solution import Solution
 from .solvers import risk_adjustment
 from .solvers.errors import ModelError, NoSteadyState
 from .solvers.responses import Responses
-from .timing import by_name
 
 
 class RiskAdjustedModel(EquationModel):

@@ -115,3 +115,8 @@ def test_names_stay_unless_they_cannot():
     assert {"pi", "lambda", "E", "end_"} < set(declared) and len(set(declared)) == 10
     assert "The variable var is called var_ here" in text and "@" not in text and "system('" not in text
     assert "\nbeta = 1/(rho/20 + 1);" in epstein_zin().to_dynare()
+
+
+def test_numbers_too_large_for_dynare_give_a_warning():
+    with pytest.warns(UserWarning, match="above a million: y"):
+        Model([Eq(y[t], 1e12 * exp(x[t])), SHOCK], {"rho": 0.5}).to_dynare()

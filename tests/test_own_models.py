@@ -31,12 +31,24 @@ GROWTH = [EULER, GOODS, SHOCK]
 PER_HOUR = (0.33 / (1 / 0.99 - 0.975)) ** (1 / 0.67)
 
 
-@pytest.mark.parametrize("scale", [1e-5, 1, 1e4])
+@pytest.mark.parametrize("scale", [1e-5, 1, 1e4, 1e9])
 def test_a_guess_of_ones_in_any_units(scale):
     model = Model(GROWTH, VALUES | {"A": scale}, guess=dict.fromkeys("cka", 1))
     assert model.steady_state()["k"] == pytest.approx(PER_HOUR * scale ** (1 / 0.67))
     plain = Model(GROWTH, VALUES).solve().irf("eps", percent=True)
     np.testing.assert_allclose(model.solve().irf("eps", percent=True)[plain.columns], plain)
+
+
+@pytest.mark.parametrize("mean", [-6, -3, 12])
+def test_no_guess_at_all_far_from_one(mean):
+    model = Model([EULER, GOODS, Eq(a[t] - mean, rho * (a[t - 1] - mean) + eps[t])], VALUES)
+    assert model.steady_state()["k"] == pytest.approx(PER_HOUR * np.exp(mean / 0.67))
+
+
+def test_not_declared_positive_does_not_mean_negative():
+    debt = variables("debt", positive=False)
+    rest = Model([Eq(debt[t], debt[t - 1] / 2 + 1), Eq(y[t], abs(debt[t]) + sp.Max(0, debt[t]))]).steady_state()
+    assert rest[y] == pytest.approx(4)
 
 
 def test_a_guess_at_which_an_equation_has_no_value():
@@ -93,6 +105,32 @@ WALRAS = [Eq(y[t], c[t] + i[t]), Eq(y[t] - i[t] + k[t], GOODS.rhs)]
         ([Eq(log(x[t]), eps[t])], {"steady_state": {"x": 0}}, NoSteadyState, r"log of x\[t\], which is zero"),
         (TEXTBOOK, {}, Indeterminate, r"timing of k in equation 2.*k\[t - 1\] for its k\[t\]"),
         ([EULER, GOODS, SHOCK.subs(t, t + 1)], {}, Indeterminate, "write equation 3 a period earlier"),
+        (
+            [EULER, TEXTBOOK[1].subs(k[t] ** alpha, y[t]), Eq(y[t], k[t - 1] ** alpha), SHOCK],
+            {},
+            Indeterminate,
+            "timing of k",
+        ),
+        ([Eq(one.lhs - one.rhs, 0) for one in PASSIVE], {}, Indeterminate, "too weakly to inflation"),
+        (
+            [Eq(p[t] / p[t - 1], pi[t]), Eq(pi[t], 1.005 + a[t]), SHOCK],
+            {},
+            NoSteadyState,
+            "equation 1 .* gives p a trend",
+        ),
+        (
+            [Eq(p[t] - p[t - 1], pi[t]), Eq(pi[t], 0.005 + a[t]), SHOCK],
+            {},
+            NoSteadyState,
+            "equation 1 .* gives p a trend",
+        ),
+        (
+            [one.replace(exp, lambda x: x) for one in GROWTH],
+            {},
+            NoSteadyState,
+            "a rests at zero, but is used as a level",
+        ),
+        ([Eq(y[t], shocks("rho")[t])], {}, ModelError, "rho is a shock"),
         (PASSIVE, {}, Indeterminate, r"\d\. Too little anchors .*too weakly to inflation"),
         ([Eq(k[t], 2 * k[t - 1] + eps[t]), Eq(p[t], 2 * p[t + 1])], {}, NoStableSolution, "rank condition.*k grows"),
         ([Eq(y[j, t], y[j, t - 200] / 2 + eps[t]) for j in range(11)], {}, ModelError, "2,000 equations.*2,200 here"),
@@ -112,7 +150,12 @@ def test_diagnoses(equations, options, error, message):
         (lambda: math.log(a[t]), "SymPy's exp"),
         (lambda: k(-1), r"k\[t - 1\]"),
         (lambda: rho[t], "is a parameter"),
-        (lambda: k[t] ^ 2, r"k\[t\]\*\*2"),
+        (lambda: k[t] ^ 2, r"x\*\*2"),
+        (lambda: 2 * k[t] ^ alpha, r"x\*\*2"),
+        (lambda: np.sqrt(alpha), "SymPy's exp"),
+        (lambda: alpha(1 - beta), "needs its star"),
+        (lambda: E[t] * c[t + 1], r"E\[t\]\("),
+        (lambda: E[t][c[t + 1]], r"E\[t\]\("),
     ],
 )
 def test_habits_from_other_languages(slip, message):

@@ -10,9 +10,9 @@ import pytest
 import dsgelib
 from dsgelib import Model, RiskAdjustedModel
 from dsgelib.figures.live import LiveFigure
-from dsgelib.higher_order import HigherOrder
 from dsgelib.pricing.model import MenuCost, MenuCostSolution
 from dsgelib.risk_adjusted import RiskAdjustedSolution
+from dsgelib.solutions.higher_order import HigherOrder
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

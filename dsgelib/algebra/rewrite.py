@@ -2,14 +2,27 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NoReturn
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from .equation import as_statement, on_both_sides, require_one_meaning
 from .expectation import Expectation, spread
-from .symbols import Dated, Value, Variable, t
+from .symbols import Dated, Slip, Value, Variable, t
+
+
+class _FormedAt:
+    def __init__(self, date: sp.Expr) -> None:
+        self._date = date
+
+    def __call__(self, statement: Any) -> sp.Basic:
+        return on_both_sides(lambda side: Expectation(side, self._date), statement)
+
+    def __mul__(self, _: Any) -> NoReturn:
+        raise Slip(f"What is expected goes in round brackets: E[{self._date}](x[t + 1]).")
+
+    __rmul__ = __getitem__ = __mul__
 
 
 class _ExpectationOperator:
@@ -29,10 +42,10 @@ class _ExpectationOperator:
     def __getitem__(self, date: sp.Expr) -> Callable[[Any], sp.Basic]:
         if not isinstance(date, sp.Expr) or (date - t).has(t):
             raise ValueError(f"E[{date}] has no valid date. Count periods from t: E[t] or E[t - 1].")
-        return partial(on_both_sides, lambda side: Expectation(side, date))
+        return _FormedAt(date)
 
     def __call__(self, *_: Any) -> None:
-        raise TypeError("Say when the expectation is formed: E[t](x[t + 1]), not E(x[t + 1]).")
+        raise Slip("Say when the expectation is formed: E[t](x[t + 1]), not E(x[t + 1]).")
 
     def __repr__(self) -> str:
         return "E"

@@ -14,7 +14,21 @@ class Slip(Brief, TypeError):
     """Something that is right on paper or in Dynare, but not in Python."""
 
 
-class _Named(sp.Symbol):
+class _Symbolic:
+    """Answers the habits of other languages."""
+
+    def __float__(self) -> NoReturn:
+        raise Slip(f"{self} is no number yet. Use SymPy's exp, log and sqrt on it, not those of math or NumPy.")
+
+    exp = log = sqrt = __float__  # NumPy looks for these
+
+    def __xor__(self, _: Any) -> NoReturn:
+        raise Slip("A power is written x**2 in Python, not x^2.")
+
+    __rxor__ = __xor__
+
+
+class _Named(_Symbolic, sp.Symbol):
     def _latex(self, printer: Any) -> str:
         return latex_name(self.name)
 
@@ -26,6 +40,11 @@ class Parameter(_Named):
 
     def __getitem__(self, _: Any) -> NoReturn:
         raise Slip(f"{self} is a parameter, so it has no date. If it moves, declare it with variables().")
+
+    def __call__(self, *arguments: Any) -> str:
+        if any(hasattr(table, "loc") for table in arguments):
+            return self.name
+        raise Slip(f"A product needs its star in Python: {self} * (...), not {self}(...).")
 
 
 class Variable(_Named):
@@ -43,7 +62,9 @@ class Variable(_Named):
             )
         return Dated(self, *index, date)
 
-    def __call__(self, *_: Any) -> NoReturn:
+    def __call__(self, *arguments: Any) -> str:
+        if any(hasattr(table, "loc") for table in arguments):  # pandas calls the key in irf[c]
+            return self.name
         raise Slip(f"Dates go in square brackets, counted from t: {self}[t - 1] for Dynare's {self}(-1).")
 
     @property
@@ -61,7 +82,7 @@ class Shock(Variable):
     """A standard normal innovation, independent of the past and of other shocks."""
 
 
-class Value(sp.Expr):
+class Value(_Symbolic, sp.Expr):
     """One value of a variable. SymPy treats it as a symbol, but can substitute in its index and date."""
 
     is_commutative = True
@@ -98,14 +119,6 @@ class Value(sp.Expr):
 
     def _eval_evalf(self, precision: int) -> "Value":
         return self
-
-    def __float__(self) -> NoReturn:
-        raise Slip(f"{self} is no number yet. Use SymPy's exp, log and sqrt on it, not those of math or NumPy.")
-
-    exp = log = sqrt = __float__  # NumPy looks for these
-
-    def __xor__(self, _: Any) -> NoReturn:
-        raise Slip(f"A power is written {self}**2 in Python, not {self}^2.")
 
 
 class Dated(Value):
@@ -148,6 +161,11 @@ def latex_date(date: sp.Expr) -> str:
     return "t" + "".join(term if term.startswith("-") else "+" + term for term in terms)
 
 
+def _declared(assumptions: dict[str, bool]) -> dict[str, bool]:
+    """``positive=False`` is written for "may be negative". SymPy would take it for "is never positive"."""
+    return {name: True for name, holds in assumptions.items() if holds}
+
+
 def variables(names: str, **assumptions: bool) -> Any:
     """Declare time series, as `sympy.symbols` declares symbols.
 
@@ -160,7 +178,7 @@ def variables(names: str, **assumptions: bool) -> Any:
     >>> c[t + 1] / c.ss
     c[t + 1]/c.ss
     """
-    return sp.symbols(names, cls=Variable, real=True, **assumptions)
+    return sp.symbols(names, cls=Variable, real=True, **_declared(assumptions))
 
 
 def shocks(names: str) -> Any:
@@ -170,4 +188,4 @@ def shocks(names: str) -> Any:
 
 def parameters(names: str, **assumptions: bool) -> Any:
     """Declare parameters. Any name will do: ``parameters("pi")`` is not 3.14159."""
-    return sp.symbols(names, cls=Parameter, real=True, **assumptions)
+    return sp.symbols(names, cls=Parameter, real=True, **_declared(assumptions))

@@ -10,10 +10,10 @@ import sympy as sp
 from ..algebra.box_cox import spelt_out
 from ..algebra.rewrite import steady
 from ..algebra.symbols import Dated, Steady, Variable, t
+from ..equations.timing import Timing, by_name, written_out
+from ..equations.vintages import Vintages, is_infinite_sum
 from ..labels import Label
 from ..solvers.errors import ModelError
-from ..timing import Timing, by_name, written_out
-from ..vintages import Vintages, is_infinite_sum
 from .syntax import Printer, comment, dynare_names
 
 OLDEST_NEWS = 400  # periods
@@ -71,9 +71,8 @@ def mod_file(
         lines.append(f"{names['parameter', name]} = {value};" + (f"  // {comment(note)}" if note else ""))
 
     lines += ["", "model;", *(_wrapped(f"{show(left)} = {show(right)};") for left, right in sides)]
-    lines += (
-        ["// Helpers, mostly for expectations that stand inside a function or were formed earlier:"] if helpers else []
-    )
+    if helpers:
+        lines.append("// Helpers, mostly for expectations that stand inside a function or were formed earlier:")
     lines += [_wrapped(f"{show(helper[t])} = {show(meaning)};") for helper, meaning in helpers.items()]
     lines += ["end;", "", "initval;"]
     lines += [

@@ -14,6 +14,7 @@ from ..inputs import known_name, listing
 from ..progress import reported_to
 from ..solvers.errors import FAILURES, ModelError
 from .controls import Dropdown
+from .lifetime import release_when_gone
 from .panels import Panel
 from .subject import Picture, Subject
 
@@ -66,9 +67,6 @@ class LiveFigure(ShownWhenMade):
     """A picture with controls, made by `live` or `explore`."""
 
     def __init__(self, subject: Subject, scenarios: Mapping[str, Mapping[str, Any]]) -> None:
-        from .canvas import Canvas
-        from .widgets import Dashboard
-
         self._subject = subject
         self._start = {name: control.start for name, control in subject.controls.items()}
         self._scenarios = {RESET: self._start}
@@ -78,13 +76,28 @@ class LiveFigure(ShownWhenMade):
         self._starting_panels: dict[tuple[Any, ...], list[Panel]] = {}
         with _drawing:
             self._panels = self._panels_at_start()  # a figure that cannot start raises here
-            self._canvas = Canvas(self._panels)
-            self._draw(len(self._panels))
+            self._fresh = len(self._panels)  # how many of them are up to date
+            self._open()
             self._first_picture = self._canvas.png(), self._canvas.size
-            buttons = {words: partial(self._jump, values) for words, values in self._scenarios.items()}
-            self._dashboard = Dashboard(subject.controls, buttons, self._moved, self._canvas.size)
-            self._dashboard.show_picture(self._canvas.jpeg(), self._canvas.size)
         self._show()
+
+    def _open(self) -> None:
+        """Make the canvas and the widgets, at the start or when a figure that had left the page is used again."""
+        from .canvas import Canvas
+        from .widgets import Dashboard
+
+        if hasattr(self, "_canvas"):
+            return
+        self._canvas = Canvas(self._panels)
+        buttons = {words: partial(self._jump, values) for words, values in self._scenarios.items()}
+        self._dashboard = Dashboard(self._subject.controls, buttons, self._moved, self._canvas.size)
+        self._dashboard.show_values(self._values)
+        self._present()
+
+    def _release(self) -> None:
+        with _drawing:
+            self._dashboard.close()
+            del self._canvas, self._dashboard
 
     @property
     def values(self) -> dict[str, Any]:
@@ -123,6 +136,7 @@ class LiveFigure(ShownWhenMade):
                 tables = {title: pd.DataFrame(data).stack() for title, data in self.data.items()}
                 content = pd.concat(tables, names=["panel", "row", "column"]).rename("value").to_csv().encode()
             else:
+                self._open()
                 content = self._canvas.exported(kind)
         path.write_bytes(content)
 
@@ -133,11 +147,14 @@ class LiveFigure(ShownWhenMade):
 
     def _jump(self, values: Mapping[str, Any]) -> None:
         with _drawing:
+            self._open()
             self._dashboard.show_values(values)
             self._update(values, refit=values is self._start)
 
     def _moved(self, name: str, value: Any) -> None:
         with _drawing:
+            if not hasattr(self, "_canvas"):  # the move was on its way when the cell was run again
+                return
             control = self._subject.controls[name]
             if isinstance(control, Dropdown):
                 self._update({name: value})
@@ -159,14 +176,18 @@ class LiveFigure(ShownWhenMade):
             self._panels = fresh + self._panels[len(fresh) :]
         if refit:
             self._canvas.forget_limits()
-        self._draw(len(fresh))
-        self._dashboard.show_picture(self._canvas.jpeg(), self._canvas.size)
+        self._fresh = len(fresh)
+        self._present()
+        if self._error and type(self._error) not in FAILURES:
+            raise self._error
 
+    def _present(self) -> None:
+        self._draw()
+        self._dashboard.show_picture(self._canvas.jpeg(), self._canvas.size)
         if self._error is None or type(self._error) in FAILURES:
             self._dashboard.say(str(self._error or ""), alarm=True)
         else:
             self._dashboard.say(f"This figure has a bug. {type(self._error).__name__}: {self._error}", alarm=True)
-            raise self._error
 
     def _panels_at_start(self) -> list[Panel]:
         """Return the picture of the starting model, seen through the views that the dropdowns now choose."""
@@ -177,7 +198,7 @@ class LiveFigure(ShownWhenMade):
             self._starting_panels[key] = _distinct(list(subject.panels(self._start | views)))
         return self._starting_panels[key]
 
-    def _draw(self, fresh: int) -> None:
+    def _draw(self) -> None:
         self._canvas = self._canvas.fitting(self._panels)
         try:
             start = {panel.title: panel for panel in self._panels_at_start()}
@@ -185,10 +206,14 @@ class LiveFigure(ShownWhenMade):
             start = {}
             if not isinstance(error, ModelError):
                 self._error = self._error or error
-        self._canvas.draw(self._panels, start, fresh, FAILURES.get(type(self._error), "error"))  # type: ignore[arg-type]
+        notice = FAILURES.get(type(self._error), "error") if self._error else ""
+        self._canvas.draw(self._panels, start, self._fresh, notice)
 
     def _bundle(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """Offer the widget, and the starting picture for wherever widgets do not run."""
+        with _drawing:
+            self._open()
+        release_when_gone(self._release)
         png, (across, up) = self._first_picture
         bundle = self._dashboard.box._repr_mimebundle_()
         bundle |= {"text/plain": repr(self), "image/png": base64.b64encode(png).decode()}

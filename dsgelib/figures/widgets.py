@@ -68,12 +68,23 @@ class Dashboard:
         self.image.value = b"data:image/jpeg;base64," + base64.b64encode(jpeg)
         self.image.width, self.image.height = (round(96 * length) for length in inches)
 
+    def close(self) -> None:
+        _close(self.box)
+
     def say(self, text: str, alarm: bool = False) -> None:
         style = f"line-height: 1.4; padding-left: 8px; border-left: 4px solid {'#d55e00' if alarm else '#888888'}"
         # The class keeps JupyterLab from typesetting anything between dollar signs.
         self.message.value = (
             text and f"<div role='status' class='mathjax_ignore' style='{style}'>{html.escape(text)}</div>"
         )
+
+
+def _close(widget: Any) -> None:
+    """Closing a box leaves its children open, and every layout and style is a widget too."""
+    for part in (*getattr(widget, "children", ()), *(getattr(widget, name, None) for name in ("layout", "style"))):
+        if part:
+            _close(part)
+    widget.close()
 
 
 def _label(name: str, control: Control) -> Any:

@@ -12,7 +12,7 @@ from sympy import exp, log, sqrt
 from ..algebra.equation import Equation as Eq
 from ..algebra.rewrite import E
 from ..algebra.symbols import parameters, shocks, t, variables
-from ..formulas import Values
+from ..equations.formulas import Values
 from ..inputs import known_name
 from ..labels import Label
 from ..model import Model

@@ -11,10 +11,10 @@ from sympy import exp
 from ..algebra.equation import Equation as Eq  # SymPy would spend seconds trying to decide each equation
 from ..algebra.rewrite import E
 from ..algebra.symbols import parameters, shocks, t, variables
+from ..equations.screening import MOST_EQUATIONS
 from ..inputs import whole_number
 from ..labels import Label
 from ..model import Model
-from ..screening import MOST_EQUATIONS
 
 _PARAMETERS = {
     "gamma": Label("intertemporal elasticity", (0.1, 2)),

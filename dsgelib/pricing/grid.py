@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 import numpy as np
+import scipy  # loads interpolate when first used, which spares other lessons a third of a second
 from scipy import linalg
-from scipy.interpolate import BSpline, make_interp_spline
 
 
 def rouwenhorst(states: int, persistence: float) -> np.ndarray:
@@ -40,7 +40,7 @@ class Grid:
     def spline(self, coefficients: np.ndarray, points: np.ndarray, derivative: int = 0) -> np.ndarray:
         """Evaluate a cubic spline for each column of coefficients, a row for each point."""
         positions, speed = self._positions(points)
-        values = BSpline.construct_fast(self._knots, coefficients, 3)(positions, derivative)
+        values = scipy.interpolate.BSpline.construct_fast(self._knots, coefficients, 3)(positions, derivative)
         return values * speed[:, None] ** derivative if derivative else values
 
     def basis_at(self, points: np.ndarray, derivative: int = 0) -> np.ndarray:
@@ -72,8 +72,8 @@ _LINEAR = np.array([[0, 1, 0, 0], [0, -1, 1, 0], [0, 0, 0, 0], [0, 0, 0, 0]])
 @lru_cache(maxsize=8)
 def _unit_splines(nodes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return knots, and the matrices from coefficients to values at the nodes and back."""
-    splines = make_interp_spline(np.arange(nodes), np.eye(nodes))
-    return splines.t, BSpline(splines.t, np.eye(nodes), 3)(np.arange(nodes)), splines.c
+    splines = scipy.interpolate.make_interp_spline(np.arange(nodes), np.eye(nodes))
+    return splines.t, scipy.interpolate.BSpline(splines.t, np.eye(nodes), 3)(np.arange(nodes)), splines.c
 
 
 def solve_staying(

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..calibrated import Calibrated
-from ..histories import history
 from ..inputs import finite_number, known_name, listing, whole_number
 from ..labels import Label
-from ..simulation import Shocks, by_period
-from ..solution import Solution
+from ..solutions.histories import history
+from ..solutions.simulation import Shocks, by_period
+from ..solutions.solution import Solution
 from ..solvers.errors import FAILURES, Indeterminate, ModelError, NoStableSolution, NoSteadyState
 from ..solvers.responses import Responses
 from ..solvers.rule import accumulate

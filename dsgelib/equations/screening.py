@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .algebra.symbols import Dated, Shock, t
-from .inputs import listing
-from .solvers.errors import ModelError
+from ..algebra.symbols import Dated, Shock, t
+from ..inputs import listing
+from ..solvers.errors import ModelError
 from .timing import by_name
 
 MOST_EQUATIONS = 2000

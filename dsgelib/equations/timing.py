@@ -5,9 +5,9 @@ Anything else, such as a second lag or an old expectation, becomes an auxiliary 
 
 import sympy as sp
 
-from .algebra.expectation import Expectation, is_known
-from .algebra.symbols import Dated, Shock, Steady, Variable, t
-from .solvers.errors import ModelError
+from ..algebra.expectation import Expectation, is_known
+from ..algebra.symbols import Dated, Shock, Steady, Variable, t
+from ..solvers.errors import ModelError
 
 FURTHEST = 200  # periods of lead or lag; each adds a variable
 
@@ -24,7 +24,8 @@ def by_name(expr: sp.Expr) -> sp.Expr:
             named = type(symbol.variable)(symbol.name, real=True)
             rules[symbol] = named[symbol.date] if isinstance(symbol, Dated) else named.ss
         elif isinstance(symbol, Variable):
-            raise ModelError(f"{symbol} has no date. Write {symbol}[t], or {symbol}.ss for its steady state.")
+            at_rest = "" if isinstance(symbol, Shock) else f", or {symbol}.ss for its steady state"
+            raise ModelError(f"{symbol} has no date. Write {symbol}[t]{at_rest}.")
     return expr.xreplace(rules)
 
 

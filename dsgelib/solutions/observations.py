@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .inputs import known_name, listing
-from .solvers import kalman
-from .solvers.errors import ModelError
-from .solvers.responses import Responses
+from ..inputs import known_name, listing
+from ..solvers import kalman
+from ..solvers.errors import ModelError
+from ..solvers.responses import Responses
 
 
 class Observations:

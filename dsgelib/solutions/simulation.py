@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..inputs import finite_number, known_name, whole_number
+from ..progress import counted
+from ..solvers.errors import ModelError
 from . import accuracy
 from .economy import Economy
 from .histories import MOST_PERIODS, history, situations
-from .inputs import finite_number, known_name, whole_number
-from .progress import counted
-from .solvers.errors import ModelError
 
 Shocks: TypeAlias = Mapping[str, Any] | pd.DataFrame | None
 

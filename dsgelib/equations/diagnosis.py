@@ -6,12 +6,12 @@ import numpy as np
 import sympy as sp
 from scipy import linalg
 
-from .algebra.expectation import Expectation
-from .algebra.symbols import Dated, Shock, t
+from ..algebra.expectation import Expectation
+from ..algebra.symbols import Dated, Shock, t
+from ..inputs import listing
+from ..solvers.first_order import Linear, balanced
+from ..solvers.qz import STABLE_BELOW
 from .formulas import Values
-from .inputs import listing
-from .solvers.first_order import Linear, balanced
-from .solvers.qz import STABLE_BELOW
 from .system import AtRest, System
 
 Describe = Callable[[int], str]
@@ -43,8 +43,8 @@ def blanchard_kahn(system: System, linear: Linear, equations: Sequence[sp.Eq], i
     """Say what to look at when the roots are wrong in number or in kind."""
     if not indeterminate and (culprit := _explodes_alone(system, linear)):
         return culprit
-    if indeterminate and (mistimed := _mistimed(system, equations)):
-        return mistimed
+    if indeterminate and (mistimed := _mistimed(system, linear, equations)):
+        return f"Those are {_names(system, system.forward)}. {mistimed}"
     if indeterminate:
         policy = "; often policy reacts too weakly to inflation" if "pi" in system.variables else ""
         return f"Too little anchors expectations of {_names(system, system.forward)}{policy}."
@@ -67,24 +67,30 @@ def _explodes_alone(system: System, linear: Linear) -> str | None:
     )
 
 
-def _mistimed(system: System, equations: Sequence[sp.Eq]) -> str | None:
-    """Find a variable that is never lagged, and has what looks like a law of motion from t to t + 1."""
-    lagged = {system.variables[n] for n in system.states if n < len(system.variables)}
+def _mistimed(system: System, linear: Linear, equations: Sequence[sp.Eq]) -> str | None:
+    """Find what looks like a law of motion from t to t + 1."""
     advice = []
     for number, equation in enumerate(equations, start=1):
         values = [value for value in equation.atoms(Dated) if not isinstance(value.variable, Shock)]
         ahead = [value for value in values if (value.date - t).is_positive]
-        if len(ahead) != 1 or equation.has(Expectation) or (name := ahead[0].name) in lagged:
+        if len(ahead) != 1 or equation.has(Expectation):
             continue
-        today = ahead[0].subs(t, t - 1)
-        if today not in values or (equation.lhs.has(today) and not equation.lhs.has(ahead[0])):
+        name, today = ahead[0].name, ahead[0].subs(t, t - 1)
+        if today not in values or today.subs(t, t - 1) in values:
+            continue
+        lead, now = (abs(slopes[number - 1, system.variables.index(name)]) for slopes in (linear.lead, linear.now))
+        # A Phillips curve or an asset's price is solved for today's value, and discounts tomorrow's.
+        if (equation.lhs.has(today) and not equation.lhs.has(ahead[0])) or lead < now == 1:
             continue
         if len(values) == 2:
-            advice.append(f"If {name} is exogenous, write equation {number} a period earlier, for {name}[t].")
+            advice.append(
+                f"If {name} is exogenous, write equation {number} a period earlier: {name}[t] follows from "
+                f"{name}[t - 1] and a shock dated t."
+            )
         else:
             advice.append(
-                f"Check the timing of {name} in equation {number}. A stock chosen in t is dated t here, so write "
-                f"{name}[t] for the textbook's {name}[t + 1], and {name}[t - 1] for its {name}[t], in every equation."
+                f"Check the timing of {name} in equation {number}. If it is a stock chosen in t, it is dated t here: "
+                f"write {name}[t] for the textbook's {name}[t + 1], and {name}[t - 1] for its {name}[t], throughout."
             )
     return " ".join(advice[:3]) or None
 
@@ -112,15 +118,40 @@ def _at_rest_slopes(point: AtRest) -> np.ndarray:
 
 
 def trend(system: System, point: AtRest, describe: Describe) -> str | None:
-    """Find an equation that no level can satisfy, because levels cancel out of it."""
+    """Find a variable whose change the equations fix, but never its level, or one that can rest only at zero."""
     with np.errstate(all="ignore"):
-        flat = np.abs(_at_rest_slopes(point)).max(axis=1) < 1e-10
-    for row in np.flatnonzero(flat & (point.errors() > 1e-9) & np.isfinite(point.residuals)):
-        if names := _names(system, np.flatnonzero(np.abs(point.linear.lag[row]) + np.abs(point.linear.lead[row]))):
+        slopes, unmet = np.abs(_at_rest_slopes(point)), point.errors() > 1e-9
+    lag, now = point.linear.lag, point.linear.now
+    moving, unmet = (lag != 0) | (point.linear.lead != 0), unmet & np.isfinite(point.residuals)
+    trending = moving & ((slopes.max(axis=1) < 1e-10) & unmet)[:, None]
+    if not trending.any() and unmet.any():
+        trending = (lag != 0) & (slopes.max(axis=0) < 1e-10)
+    if not trending.any():
+        alone = np.count_nonzero(point.slopes.any(axis=1), axis=1) == 1
+        trending = ((lag < 0) == (now > 0)) & (np.abs(lag) > np.abs(now)) & (point.levels == 0) & alone[:, None]
+    for row in np.flatnonzero(trending.any(axis=1)):
+        if names := _names(system, np.flatnonzero(trending[row])):
             return (
                 f"There is no steady state: {describe(int(row))} gives {names} a trend, so no level can last. "
                 "Write the model in growth rates, or divide each growing variable by the trend."
             )
+    return None
+
+
+def resting_at_zero(system: System, values: Values) -> str | None:
+    """Find a process with no mean that is used as a level: in a log, a power or a product."""
+    (rows, columns), point = system.exogenous, system.at_rest(np.zeros(system.size), values)
+    processes = np.flatnonzero(point.linear.lag[rows[point.residuals[rows] == 0]].any(axis=0))
+    at_zero = {system.variables[n] for n in np.intersect1d(processes, columns) if n < len(system.variables)}
+    for part in sorted(sp.Tuple(*system.residuals).atoms(sp.log, sp.Pow, sp.Mul), key=str):
+        if part.is_Mul and sum(factor.has(Dated) for factor in part.args) < 2:
+            continue
+        for value in part.args[:1] if part.is_Pow else part.args:
+            if isinstance(value, Dated) and value.name in at_zero:
+                return (
+                    f"{value.name} rests at zero, but is used as a level. If it is a log, write exp({value}). "
+                    "If not, give its process a mean."
+                )
     return None
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .inputs import finite_number, known_name, listing, whole_number
+from ..inputs import finite_number, known_name, listing, whole_number
+from ..progress import progress
+from ..solvers.errors import ModelError
+from ..solvers.maximize import Summit, maximize
 from .observations import Observations
-from .progress import progress
-from .solvers.errors import ModelError
-from .solvers.maximize import Summit, maximize
 
 
 @dataclass(frozen=True, repr=False)

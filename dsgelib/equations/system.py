@@ -10,12 +10,13 @@ import sympy as sp
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .algebra.symbols import Dated, Shock, Steady, Value, Variable, t
+from ..algebra.symbols import Dated, Shock, Steady, Value, Variable, t
+from ..inputs import known_name
+from ..progress import counted
+from ..solvers.errors import ModelError
+from ..solvers.first_order import Linear
 from .formulas import Values, compile_function
-from .inputs import known_name
 from .screening import miscounted, screened
-from .solvers.errors import ModelError
-from .solvers.first_order import Linear
 from .timing import Timing
 
 
@@ -65,8 +66,8 @@ class System:
         self.parameters = [symbol.name for symbol in parameters]
 
         slopes = defaultdict(list)
-        for row, expr in enumerate(residuals):
-            for term in sp.Add.make_args(expr):  # term by term, as a long sum has few variables in each
+        for row in counted("Differentiating", self.size) if self.size > 100 else range(self.size):
+            for term in sp.Add.make_args(residuals[row]):  # term by term, as a long sum has few variables in each
                 for symbol in term.free_symbols & place.keys():
                     slopes[row, place[symbol]].append(_slope(term, symbol))
         entries = sorted(slopes)
@@ -183,6 +184,7 @@ class AtRest:
     def errors(self) -> np.ndarray:
         """Return each residual as a share of the size of its equation's terms, whatever their units."""
         with np.errstate(all="ignore"):
-            slopes = np.nan_to_num(np.abs(self.slopes), posinf=0).sum(axis=1)
+            slopes = np.abs(self.slopes).sum(axis=1, where=np.isfinite(self.slopes))
             size = slopes @ np.where(self.levels == 0, 1e-3, np.abs(self.levels))
-            return np.where(self.residuals == 0, 0, np.nan_to_num(np.abs(self.residuals) / size, nan=np.inf))
+            errors = np.abs(self.residuals) / size
+        return np.where(self.residuals == 0, 0, np.where(np.isnan(errors), np.inf, errors))

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .algebra.symbols import Dated, t
+from ..algebra.symbols import Dated, t
+from ..equations.formulas import Values
+from ..equations.system import System
+from ..equations.timing import by_name, nearest_dates
+from ..inputs import whole_number
+from ..solvers.errors import ModelError
 from .economy import Economy
-from .formulas import Values
-from .inputs import whole_number
-from .solvers.errors import ModelError
-from .system import System
-from .timing import by_name, nearest_dates
 
 Step = Callable[[np.ndarray, np.ndarray], np.ndarray]  # from last period's levels and today's shocks, a row each
 

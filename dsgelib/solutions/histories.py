@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..inputs import finite_number, known_name, whole_number
+from ..solvers.errors import ModelError
 from .economy import Economy
-from .inputs import finite_number, known_name, whole_number
-from .solvers.errors import ModelError
 
 MOST_PERIODS = 1_000_000
 

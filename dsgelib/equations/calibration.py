@@ -1,15 +1,16 @@
 """A model's parameter values: numbers, and formulas that follow them."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from .algebra.symbols import Steady, Value
+from ..algebra.symbols import Steady, Value
+from ..inputs import finite_number, known_name, listing, name_of
+from ..solvers.errors import ModelError, NoSteadyState
 from .formulas import Formula, Values, in_order, number_or_formula, where
-from .inputs import known_name, listing, name_of
-from .solvers.errors import ModelError, NoSteadyState
 
 
 class Calibration:
@@ -36,6 +37,11 @@ class Calibration:
                     f"{name} follows the steady state, as {self.targeted[name].expr}, and cannot be set. "
                     "Change the parameters that it depends on."
                 )
+        if all(isinstance(value, float | int) and name in self.numbers for name, value in values.items()):
+            new = copy.copy(self)  # a slider's move: the formulas need no sorting again
+            new.entries = self.entries | {name: finite_number(value, name) for name, value in values.items()}
+            new.numbers = self.numbers | {name: np.float64(value) for name, value in values.items()}
+            return new
         new = Calibration(self.entries | dict(values))
         if extra := new.targeted.keys() - self.targeted.keys():
             raise ModelError(f"To define {listing(sorted(extra))} from the steady state, build a new Model.")

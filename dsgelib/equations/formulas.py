@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .algebra.symbols import Dated, Steady, Variable
-from .inputs import finite_number, listing
-from .solvers.errors import ModelError
+from ..algebra.symbols import Dated, Steady, Variable
+from ..inputs import finite_number, listing
+from ..solvers.errors import ModelError
 
 Values = dict[str, np.float64]  # NumPy's floats give NaN where Python's would raise or turn complex
 
@@ -48,6 +48,8 @@ class Formula:
         self._function = compile_function(symbols, [expr])
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
+        if self.expr.is_Symbol:
+            return np.float64(values[self.inputs[0]])
         with np.errstate(all="ignore"):
             (result,) = self._function(*(values[name] for name in self.inputs))
         return np.float64(np.nan if np.iscomplexobj(result) else result)

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..inputs import listing
+from ..progress import counted
+from ..solvers.errors import ModelError, NoStableSolution
+from ..solvers.responses import UNIT_ROOT_FROM, Responses
 from .economy import Economy
-from .inputs import listing
-from .progress import counted
 from .simulation import Simulator, index_of
-from .solvers.errors import ModelError, NoStableSolution
-from .solvers.responses import UNIT_ROOT_FROM, Responses
 
 EXPLODED = 1000  # times a variable's steady state, or the largest move that first order gives it
 SAMPLE = 20_000  # periods, for moments

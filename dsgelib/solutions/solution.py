@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .algebra.equation import as_list
+from ..algebra.equation import as_list
+from ..inputs import known_name, listing, whole_number
+from ..solvers import kalman, spectrum
+from ..solvers.errors import ModelError
+from ..solvers.responses import Responses
 from .economy import Economy
-from .inputs import known_name, listing, whole_number
 from .observations import Observations
 from .simulation import Simulator, index_of
-from .solvers import kalman, spectrum
-from .solvers.errors import ModelError
-from .solvers.responses import Responses
 
 MOST_LAGS = 1000
 

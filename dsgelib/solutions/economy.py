@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ..equations.formulas import Values
+from ..equations.system import AtRest, System
+from ..solvers import first_order, perturbation
+from ..solvers.errors import ModelError
+from ..solvers.rule import Rule, accumulate
+from ..solvers.taylor import Ring
 from .expansion import Expansion
-from .formulas import Values
-from .solvers import first_order, perturbation
-from .solvers.errors import ModelError
-from .solvers.rule import Rule, accumulate
-from .solvers.taylor import Ring
-from .system import AtRest, System
 
 
 @dataclass

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..inputs import listing
+from ..solvers.errors import NotConverged
 from .economy import Economy
 from .foresight import Foresight
-from .inputs import listing
 from .simulation import Simulator
-from .solvers.errors import NotConverged
 
 
 class Extended(Simulator):

@@ -1,16 +1,19 @@
 """Find a steady state from a guess, or verify one given in closed form."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from itertools import chain, islice
 
 import numpy as np
 import sympy as sp
 
+from ..algebra.rewrite import steady
+from ..inputs import listing
+from ..solvers import newton
+from ..solvers.errors import ModelError, NoSteadyState
 from . import diagnosis
-from .algebra.rewrite import steady
 from .formulas import Formula, Values, formula, in_order, where
-from .inputs import listing
-from .solvers import newton
-from .solvers.errors import ModelError, NoSteadyState
+from .ratios import Ratios
 from .system import AtRest, System
 
 TOLERANCE = 1e-9  # of a residual, relative to the terms of its equation
@@ -84,7 +87,8 @@ class SteadyState:
             return point  # the guess was exact
 
         failures: list[tuple[bool, int, AtRest, str]] = []
-        for start, in_logs in self._starts(values):
+        plain = self._starts(values)
+        for start, in_logs in chain(islice(plain, 4), self._distant_starts(values), plain):
             point, fault = self._search(start, in_logs, np.ones(len(start), bool), values)
             if not fault:
                 return self._nearest_to_guess(point, in_logs, values)
@@ -93,9 +97,8 @@ class SteadyState:
         *_, point, fault = min(failures)
         if trend := diagnosis.trend(self._system, point, self._describe):
             raise NoSteadyState(trend)
-        advice = "Try a guess= nearer to it, and check that no variable has a trend."
-        if fault.endswith("which is zero"):
-            advice = "Is that a log or a deviation already? If it should rest above zero, give it a mean and a guess=."
+        advice = diagnosis.resting_at_zero(self._system, values)
+        advice = advice or "Try a guess= nearer to it. Check the parameters' values, and that no variable has a trend."
         raise NoSteadyState(f"No steady state was found: at the end of the search, {fault}. {advice}")
 
     def _search(
@@ -131,6 +134,20 @@ class SteadyState:
         for start in starts:
             for in_logs in np.unique([self.positive, self.positive | guessed, np.ones_like(guessed)], axis=0):
                 yield start, in_logs & (start > 0)
+
+    def _distant_starts(self, values: Values) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        if self._system.is_linear:
+            return
+        start, (_, exogenous) = self._levels(values, 1.0), self._system.exogenous
+        endogenous = ~np.isin(range(len(start)), exogenous)
+        start = np.where(self.positive & (start <= 0), 1, start)
+        for in_logs in np.unique([self.positive, self.positive | endogenous & (start > 0)], axis=0)[::-1]:
+            for candidate in self._ratios.candidates(start, in_logs, values) if in_logs.any() else ():
+                yield candidate, in_logs
+
+    @cached_property
+    def _ratios(self) -> Ratios:
+        return Ratios(self._system)
 
     def _fault(self, point: AtRest, values: Values) -> str | None:
         errors = point.errors()

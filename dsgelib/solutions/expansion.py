@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .algebra.symbols import Value, t
-from .formulas import compile_function
-from .solvers.taylor import Ring
+from ..algebra.symbols import Value, t
+from ..equations.formulas import compile_function
+from ..solvers.taylor import Ring
 
 Term = Any  # a number, or the coefficients of a polynomial
 

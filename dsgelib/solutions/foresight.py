@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..inputs import known_name, whole_number
+from ..solvers.errors import ModelError
+from ..solvers.responses import UNIT_ROOT_FROM
+from ..solvers.stacked import METHODS
 from .economy import Economy
-from .inputs import known_name, whole_number
-from .solvers.errors import ModelError
-from .solvers.responses import UNIT_ROOT_FROM
-from .solvers.stacked import METHODS
 from .stack import Stack
 
 NEGLIGIBLE, LARGE = 1e-9, 1e-3  # the error from the horizon, relative to a variable's largest deviation

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from ..solvers.errors import NotConverged
+from ..solvers.stacked import METHODS, Point
 from .economy import Economy
-from .solvers.errors import NotConverged
-from .solvers.stacked import METHODS, Point
 
 TOLERANCE = 1e-12  # of a residual, relative to the terms of its equation in the steady state
 ROUNDING = 1e-9  # far from the steady state, rounding may stop progress this early

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 import sympy as sp
 
-from .algebra.expectation import Expectation
-from .algebra.finite import additive_pieces, infinite_sum
-from .algebra.rewrite import steady
-from .algebra.symbols import Dated, t
+from ..algebra.expectation import Expectation
+from ..algebra.finite import additive_pieces, infinite_sum
+from ..algebra.rewrite import steady
+from ..algebra.symbols import Dated, t
+from ..solvers.errors import ModelError, NotConverged
 from .formulas import Formula, Values, formula, where
-from .solvers.errors import ModelError, NotConverged
 
 TOLERANCE = 1e-12  # the weight that may be left uninformed at the horizon
 LONGEST_HORIZON = 20_000

@@ -1,0 +1,1 @@
+"""What solving gives, as pandas tables: responses, moments, paths, errors and estimates."""
