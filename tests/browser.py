@@ -48,7 +48,7 @@ def jupyterlab(notebooks, width=1280, height=900, theme="JupyterLab Light"):
         with open(home / "log", "w") as log:
             server = subprocess.Popen(command, cwd=home / "course", env=env, stdout=log, stderr=log)
         try:
-            address = _address(home, server)
+            address = server_address(home, server)
             browser = playwright.chromium.launch(executable_path=CHROMIUM)
 
             def open_notebook(name):
@@ -64,7 +64,7 @@ def jupyterlab(notebooks, width=1280, height=900, theme="JupyterLab Light"):
             server.wait()
 
 
-def _address(home, server):
+def server_address(home, server):
     for _ in range(1200):
         for path in home.glob("run/jpserver-*.json"):
             with contextlib.suppress(json.JSONDecodeError):  # still being written

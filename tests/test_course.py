@@ -1,0 +1,131 @@
+"""The course as a student gets it: installed from a wheel or a git URL, and copied by the command."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import urllib.request
+import venv
+from pathlib import Path
+
+import pytest
+from browser import server_address
+
+from dsgelib import course
+from dsgelib.__main__ import main
+
+ROOT = Path(__file__).parent.parent
+LESSONS = sorted(path.name for path in ROOT.glob("notebooks/*.ipynb"))
+NOT_UTF_8 = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+
+def test_every_link_in_a_copy_leads_somewhere(tmp_path):
+    main(["lessons", str(tmp_path)])
+    assert sorted(path.name for path in tmp_path.glob("*.ipynb")) == LESSONS
+    pages = [*tmp_path.glob("*.ipynb"), *tmp_path.rglob("*.md")]
+    links = [
+        page.parent / link
+        for page in pages
+        for link in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb|png|py|csv))", page.read_text("utf-8"))
+    ]
+    assert len(links) > 100 and not [link for link in links if not link.is_file()]
+
+
+def test_a_students_files_are_never_touched(tmp_path, capsys):
+    main(["lessons", str(tmp_path)])
+    edited, deleted, emptied, linked, folder = (tmp_path / name for name in LESSONS[:5])
+    edited.write_text("my answers")
+    emptied.write_text("")
+    for path in (deleted, linked, folder):
+        path.unlink()
+    linked.symlink_to(tmp_path / "elsewhere")
+    folder.mkdir()
+
+    main(["lessons", str(tmp_path)])
+    assert (edited.read_text(), emptied.read_text()) == ("my answers", "") and deleted.is_file()
+    assert not (tmp_path / "elsewhere").exists()
+    assert f"New files: 1.\nYours were kept: {LESSONS[0]}, {LESSONS[2]}" in capsys.readouterr().out
+
+
+def test_a_failed_write_leaves_no_half_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(course, "course_files", lambda: [("lesson.ipynb", "not bytes")])
+    with pytest.raises(TypeError):
+        course.copy_course(tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("folder", ["notes", "notes/course"])
+def test_a_file_in_the_way(folder, tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    with pytest.raises(SystemExit, match="a file stands in the way"):
+        main(["lessons", str(tmp_path / folder)])
+    assert (tmp_path / "notes").read_text() == "mine"
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, tmp_path_factory):
+    """Give the scripts of a new environment that has dsgelib installed, and borrows its dependencies from ours."""
+    home = tmp_path_factory.mktemp(request.param)
+    source = shutil.copytree(ROOT, home / "source", ignore=shutil.ignore_patterns(".*", "build", "*.egg-info"))
+    pip = [sys.executable, "-m", "pip", "--quiet"]
+    if request.param == "wheel":
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", home, source], check=True)
+        (package,) = home.glob("*.whl")
+    else:
+        for command in ("init", "add .", "-c user.name=test -c user.email= commit --no-gpg-sign -m test"):
+            subprocess.run(["git", *command.split()], cwd=source, check=True, capture_output=True)
+        package = f"git+{source.as_uri()}"
+
+    venv.create(home / "env")
+    paths = sysconfig.get_paths("venv", {"base": home / "env", "platbase": home / "env"})
+    subprocess.run([*pip, "--python", home / "env", "install", "--no-deps", package], check=True)
+    Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    source.rename(home / "gone")
+    return {name: Path(path) for name, path in paths.items()}
+
+
+@pytest.mark.xdist_group("installed")
+def test_an_installation_has_the_whole_course(installed, tmp_path):
+    def files(package):
+        return {path.relative_to(package) for path in package.rglob("*.*") if path.suffix != ".pyc"}
+
+    assert files(ROOT / "dsgelib") <= files(installed["purelib"] / "dsgelib")
+    options = {"cwd": tmp_path, "env": os.environ | NOT_UTF_8, "check": True}
+    subprocess.run([installed["scripts"] / "dsgelib", "lessons", "cours d'été"], **options)
+    for name, content in course.course_files():
+        assert (tmp_path / "cours d'été" / name).read_bytes() == content
+
+    use = "import dsgelib as d; d.us_quarterly(); d.explore(m := d.models.hybrid()).save('a.csv'); m.to_dynare()"
+    script = f"{use}; assert 'site-packages' in d.__file__"
+    subprocess.run([installed["scripts"] / "python", "-c", script], **options)
+
+
+@pytest.mark.xdist_group("installed")
+@pytest.mark.parametrize("installed", ["wheel"], indirect=True)
+def test_lab_serves_the_course_and_saves_pictures(installed, tmp_path):
+    env = os.environ | {"JUPYTER_RUNTIME_DIR": str(tmp_path / "run"), "JUPYTER_TOKEN": "test"}
+    env |= {"JUPYTERLAB_DIR": str(Path(sys.prefix, "share", "jupyter", "lab"))}
+    command = [installed["scripts"] / "dsgelib", "lab", "--port", "0", "--no-browser"]
+    with open(tmp_path / "log", "w") as log:
+        server = subprocess.Popen(command, cwd=tmp_path, env=env, stdout=log, stderr=log)
+    try:
+        address = server_address(tmp_path, server)
+
+        def ask(path, **options):
+            request = urllib.request.Request(address + path, headers={"Authorization": "token test"}, **options)
+            return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60)
+
+        assert re.match(r"http://(localhost|127\.0\.0\.1):", address)
+        assert ask("").url.split("?")[0].endswith(f"/lab/tree/{LESSONS[0]}")
+        lesson = json.load(ask(f"api/contents/{LESSONS[0]}"))
+        figure = next(cell for cell in lesson["content"]["cells"] if cell.get("outputs"))["outputs"][0]
+        figure["data"]["application/vnd.jupyter.widget-view+json"] = {"model_id": "dead"}
+        ask("api/contents/copy.ipynb", method="PUT", data=json.dumps(lesson).encode())
+        saved = (tmp_path / "dsge-course" / "copy.ipynb").read_text("utf-8")
+        assert "image/png" in saved and "jupyter.widget" not in saved
+    finally:
+        server.terminate()
+        server.wait()
