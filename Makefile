@@ -23,11 +23,13 @@ lint: .venv/dev
 notebooks: .venv/course
 	$(BIN)/python -m dsgelib.stored $(LESSONS)
 
-bench: .venv/peers
+bench: .venv/peers .venv/proxy
+	$(BIN)/python benchmarks/linear.py
 	$(BIN)/python benchmarks/nonlinear.py
 	$(BIN)/python benchmarks/resolves.py
 	$(BIN)/python benchmarks/lessons.py $(LESSONS)
 	PYTHONPATH=tests $(BIN)/python benchmarks/sliders.py $(LESSONS)
+	PATH="$(CURDIR)/.venv/proxy/node_modules/.bin:$$PATH" $(BIN)/python benchmarks/classroom.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dsgelib needs Python 3.11 or later. Try: make PYTHON=python3.11")'
@@ -44,3 +46,6 @@ $(BIN)/pip:
 .venv/peers: .venv/dev
 	$(BIN)/pip install -c constraints.txt -e '.[peers]'
 	touch $@
+
+.venv/proxy: | $(BIN)/pip
+	npm install --prefix $@ configurable-http-proxy@5

@@ -32,6 +32,12 @@ def known_name(key: Any, names: Iterable[str], kind: str) -> str:
     raise ModelError(f"There is no {kind} called {name!r}.{suggestion} {choices}")
 
 
+def known_names(keys: Any, names: Iterable[str], kind: str) -> list[str]:
+    """Do the same for one name or any collection of them, keeping each once."""
+    several = isinstance(keys, Iterable) and not isinstance(keys, str)
+    return list(dict.fromkeys(known_name(key, names, kind) for key in (keys if several else [keys])))
+
+
 def finite_number(value: Any, what: str) -> float:
     is_real = value.is_number and value.is_real if isinstance(value, sp.Expr) else isinstance(value, float | Real)
     try:

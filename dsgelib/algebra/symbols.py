@@ -29,6 +29,14 @@ class _Symbolic:
 
 
 class _Named(_Symbolic, sp.Symbol):
+    _when_called: str
+    __iter__ = None  # or Python would take __getitem__ for an endless sequence
+
+    def __call__(self, *arguments: Any) -> str:
+        if any(hasattr(table, "loc") for table in arguments):  # pandas calls the key in irf[c]
+            return self.name
+        raise Slip(self._when_called.format(self))
+
     def _latex(self, printer: Any) -> str:
         return latex_name(self.name)
 
@@ -36,21 +44,16 @@ class _Named(_Symbolic, sp.Symbol):
 class Parameter(_Named):
     """A number that does not change over time."""
 
-    __iter__ = None  # or Python would take __getitem__ for an endless sequence
+    _when_called = "A product needs its star in Python: {0} * (...), not {0}(...)."
 
     def __getitem__(self, _: Any) -> NoReturn:
         raise Slip(f"{self} is a parameter, so it has no date. If it moves, declare it with variables().")
-
-    def __call__(self, *arguments: Any) -> str:
-        if any(hasattr(table, "loc") for table in arguments):
-            return self.name
-        raise Slip(f"A product needs its star in Python: {self} * (...), not {self}(...).")
 
 
 class Variable(_Named):
     """A time series. ``c[t + 1]`` is its value next period, and ``c[j, t]`` that of country or firm ``j``."""
 
-    __iter__ = None  # or Python would take __getitem__ for an endless sequence
+    _when_called = "Dates go in square brackets, counted from t: {0}[t - 1] for Dynare's {0}(-1)."
 
     def __getitem__(self, key: Any) -> "Dated":
         *index, date = (sp.sympify(part, strict=True) for part in (key if isinstance(key, tuple) else (key,)))
@@ -61,11 +64,6 @@ class Variable(_Named):
                 f"{self}[t - 1], {self}[t] or {self}[t + 1]."
             )
         return Dated(self, *index, date)
-
-    def __call__(self, *arguments: Any) -> str:
-        if any(hasattr(table, "loc") for table in arguments):  # pandas calls the key in irf[c]
-            return self.name
-        raise Slip(f"Dates go in square brackets, counted from t: {self}[t - 1] for Dynare's {self}(-1).")
 
     @property
     def ss(self) -> "Steady":

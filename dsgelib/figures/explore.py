@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ..inputs import known_name
+from ..inputs import known_names
 from ..labels import UNITS
 from ..solvers.errors import ModelError
 from .controls import make_control
@@ -56,10 +56,10 @@ def explore(
     if show is None:
         show = sorted(first.variables, key=lambda name: list(labels).index(name) if name in labels else len(labels))
         show = show if len(show) <= 9 else show[:6]
-    shown = _names(show, first.variables, "variable")
+    shown = known_names(show, first.variables, "variable")
     if not 0 < len(shown) <= MOST_PANELS:
         raise ModelError(f"A figure has room for 1 to {MOST_PANELS} variables. Choose them with show=[...].")
-    shocks = _names(first.shocks if shock is None else shock, first.shocks, "shock")
+    shocks = known_names(first.shocks if shock is None else shock, first.shocks, "shock")
     if not shocks:
         raise ModelError("This model has no shock to respond to. Declare one with shocks() and add it to an equation.")
 
@@ -80,8 +80,3 @@ def explore(
                 yield Lines(title, plain[name], y="deviation")
 
     return live(responses, model, specs, scenarios=scenarios)
-
-
-def _names(wanted: Any, known: list[str], kind: str) -> list[str]:
-    several = isinstance(wanted, list | tuple)
-    return list(dict.fromkeys(known_name(name, known, kind) for name in (wanted if several else [wanted])))

@@ -21,7 +21,7 @@ class Dashboard:
         on_change: Callable[[str, Any], None],
         inches: tuple[float, float],
     ) -> None:
-        self._controls, self._on_change, self._quiet = controls, on_change, False
+        self._on_change, self._quiet = on_change, False
         self.inputs = {name: self._input(name, control) for name, control in controls.items()}
         self.buttons = {words: _button(words, action) for words, action in buttons.items()}
         self.image = ipywidgets.Image(format="url", layout={"width": "100%", "margin": "0"})

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..inputs import finite_number, known_name, listing, whole_number
+from ..inputs import finite_number, known_name, known_names, listing, whole_number
 from ..progress import progress
 from ..solvers.errors import ModelError
 from ..solvers.maximize import Summit, maximize
@@ -71,10 +71,7 @@ def _interval(name: str, start: float, bounds: Any) -> _Interval:
 
 def estimate(model: Any, data: pd.DataFrame, start: Any, bounds: Mapping[str, Any], iterations: int) -> Estimate:
     if not hasattr(start, "items"):
-        names = [
-            known_name(name, model.calibration, "parameter") for name in ([start] if isinstance(start, str) else start)
-        ]
-        start = model.parameters[names]
+        start = model.parameters[known_names(start, model.calibration, "parameter")]
     start = {known_name(name, model.calibration, "parameter"): finite_number(x, str(name)) for name, x in start.items()}
     if not start:
         raise ModelError("Say which parameters to estimate, as in estimate(data, {'rho': 0.5}).")
