@@ -10,7 +10,7 @@ from .symbols import Variable
 
 
 class Equation(sp.Eq):
-    """An equality that SymPy never reduces to True or False."""
+    """An equality that SymPy never reduces to True or False. Trying to would cost it up to seconds a model."""
 
     def __new__(cls, lhs: Any, rhs: Any, **_: Any) -> "Equation":
         return super().__new__(cls, lhs, rhs, evaluate=False)

@@ -91,7 +91,7 @@ class _Point:
             arguments = part.args[:1] if isinstance(part, Expectation) else part.args
             if isinstance(part, Expectation):
                 found = self.mean(value(part.inside), self.depth(part.date))
-            elif part.is_number:
+            elif _is_number(part):
                 found = np.full([1] * (1 + len(self.forks)), _number(part) if precise else float(_number(part)))
             else:
                 found = _apply(part, [value(argument) for argument in arguments], precise)
@@ -107,6 +107,12 @@ class _Point:
         return all(np.isfinite(self.evaluate(expr, False, *move)).all() for expr in exprs)
 
 
+@lru_cache(maxsize=4096)
+def _is_number(expr: sp.Expr) -> bool:
+    """SymPy would walk the whole expression again at every point."""
+    return bool(expr.is_number)
+
+
 @lru_cache(maxsize=1024)
 def _number(expr: sp.Expr) -> Any:
     return _mp.convert(expr.evalf(70)) if expr.is_real else _mp.nan
@@ -114,6 +120,12 @@ def _number(expr: sp.Expr) -> Any:
 
 def _has_kink(expr: sp.Basic) -> bool:
     return expr.has(sp.Abs, sp.Max, sp.Min)
+
+
+def _has_trend(expr: sp.Basic) -> bool:
+    """Say whether t stands anywhere but in a date."""
+    arguments = () if isinstance(expr, Dated | Expectation) else expr.args
+    return expr == t or any(map(_has_trend, arguments))
 
 
 def _has_sign(symbol: sp.Expr) -> bool:
@@ -138,8 +150,8 @@ def _apply(expr: sp.Expr, arguments: list[Any], precise: bool) -> Any:
 def _points(*exprs: sp.Expr) -> Iterator[_Point]:
     whole = sp.Tuple(*exprs)
     symbols = sorted(whole.free_symbols - {t}, key=str)
-    if t in whole.xreplace({part: sp.Dummy() for part in whole.atoms(Dated, Expectation)}).free_symbols:
-        symbols.append(t)  # a trend
+    if _has_trend(whole):
+        symbols.append(t)
     forks = sorted({int(part.date - t) for part in whole.atoms(Expectation)})
     random = np.random.default_rng(0)
     kinked = _has_kink(whole)

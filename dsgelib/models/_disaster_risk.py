@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
-from sympy import Eq, exp, log, sqrt
+from sympy import exp, log, sqrt
 
 from ..algebra.box_cox import box_cox, inverse_box_cox
+from ..algebra.equation import Equation as Eq
 from ..algebra.symbols import parameters, shocks, t, variables
 
 RISKS = ("markov", "cir", "log_ar1", "exponential", "size")

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sympy import Eq
-
+from ..algebra.equation import Equation as Eq
 from ..algebra.rewrite import E
 from ..algebra.symbols import parameters, shocks, t, variables
 from ..labels import Label

@@ -7,8 +7,9 @@ the calibration are ours, except ``phi_1`` and ``h_ss``.
 
 from functools import cache
 
-from sympy import Eq, Max, exp, log
+from sympy import Max, exp, log
 
+from ..algebra.equation import Equation as Eq
 from ..algebra.rewrite import E
 from ..algebra.symbols import parameters, shocks, t, variables
 from ..labels import Label

@@ -6,8 +6,9 @@ estimates after 1979, with its policy rule divided through by the coefficient on
 
 from functools import cache
 
-from sympy import Eq, exp, log
+from sympy import exp, log
 
+from ..algebra.equation import Equation as Eq
 from ..algebra.rewrite import E
 from ..algebra.symbols import parameters, shocks, t, variables
 from ..labels import Label

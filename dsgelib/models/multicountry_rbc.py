@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from sympy import exp
 
-from ..algebra.equation import Equation as Eq  # SymPy would spend seconds trying to decide each equation
+from ..algebra.equation import Equation as Eq
 from ..algebra.rewrite import E
 from ..algebra.symbols import parameters, shocks, t, variables
 from ..equations.screening import MOST_EQUATIONS

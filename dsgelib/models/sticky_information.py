@@ -2,8 +2,9 @@
 
 from functools import cache
 
-from sympy import Eq, Expr, Sum, Symbol, oo
+from sympy import Expr, Sum, Symbol, oo
 
+from ..algebra.equation import Equation as Eq
 from ..algebra.rewrite import E
 from ..algebra.symbols import parameters, t, variables
 from ..inputs import known_name

@@ -6,8 +6,7 @@ We keep both terms; otherwise technology would move neither the gap nor inflatio
 
 from functools import cache
 
-from sympy import Eq
-
+from ..algebra.equation import Equation as Eq
 from ..algebra.rewrite import E
 from ..algebra.symbols import parameters, t
 from ..labels import Label

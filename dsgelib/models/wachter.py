@@ -7,10 +7,11 @@ Volatility?". The calibration is that of the example in William Chen's package R
 import math
 from functools import cache
 
-from sympy import Eq, exp, log, sqrt
+from sympy import exp, log, sqrt
 
 from ..algebra.box_cox import box_cox as B
 from ..algebra.box_cox import inverse_box_cox as U
+from ..algebra.equation import Equation as Eq
 from ..algebra.symbols import parameters, shocks, t, variables
 from ..labels import Label
 from ..risk_adjusted import RiskAdjustedModel
