@@ -53,7 +53,13 @@ def jupyterhub() -> Iterator[Hub]:
             },
             "ConfigurableHTTPProxy": {"api_url": free_address()},
             "SimpleLocalProcessSpawner": {"home_dir_template": folder + "/{username}"},
-            "Spawner": {"args": ["--allow-root"], "http_timeout": 300, "start_timeout": 300},
+            "Spawner": {  # as in docs/classroom.md
+                "cmd": ["sh", "-c", 'dsgelib lessons course; exec jupyterhub-singleuser "$@"', "sh"],
+                "args": ["--FileContentsManager.pre_save_hook=dsgelib.stored.before_save", "--allow-root"],
+                "default_url": "/lab/tree/course/00_start_here.ipynb",
+                "http_timeout": 300,
+                "start_timeout": 300,
+            },
         }
         Path(folder, "config.json").write_text(json.dumps(config))
         env = os.environ | {"PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}"}
@@ -81,6 +87,7 @@ class Student:
         while not (server := hub.ask("GET", f"/hub/api/users/{name}")["servers"][""])["ready"]:
             time.sleep(0.2)
         token = hub.ask("POST", f"/hub/api/users/{name}/tokens")["token"]
+        hub.ask("GET", f"/user/{name}/api/contents/course/00_start_here.ipynb", token)  # the course has arrived
         kernel = hub.ask("POST", f"/user/{name}/api/kernels", token)["id"]
         url = f"ws{hub.address.removeprefix('http')}/user/{name}/api/kernels/{kernel}/channels"
         options = {"header": [f"Authorization: token {token}"], "http_no_proxy": ["127.0.0.1"], "timeout": 900}

@@ -7,9 +7,11 @@ from typing import Any
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def drop_dead_widgets(notebook: Any) -> None:
+def make_static(notebook: Any) -> None:
     """Leave each live figure as its picture. A stored widget names a model that dies with the kernel."""
     for cell in notebook["cells"]:
+        if "outputs" in cell:  # a line of progress ends as an empty output, about which nbconvert warns
+            cell["outputs"] = [output for output in cell["outputs"] if output.get("data") != {}]
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
                 output["data"].pop(WIDGET, None)
@@ -18,7 +20,7 @@ def drop_dead_widgets(notebook: Any) -> None:
 def before_save(model: dict[str, Any], **_: Any) -> None:
     """JupyterLab's ``pre_save_hook``: the open notebook stays live, and the file gets pictures."""
     if model["type"] == "notebook":
-        drop_dead_widgets(model["content"])
+        make_static(model["content"])
 
 
 def refresh(path: Path) -> bool:
@@ -29,7 +31,7 @@ def refresh(path: Path) -> bool:
     notebook = nbformat.read(path, as_version=4)
     options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}}, **options).execute()
-    drop_dead_widgets(notebook)
+    make_static(notebook)
     notebook.metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},

@@ -28,6 +28,7 @@ from dsgelib import (
     t,
     variables,
 )
+from dsgelib.figures.controls import make_control
 
 
 def tightening(**controls):
@@ -177,6 +178,13 @@ def test_curves_take_dates_and_several_series():
     assert panel.span == (2000, 2000.5) and panel.series() == ["a", "b"]
     with pytest.raises(ValueError, match="use Bars"):
         Lines("Named", {"a": 1})
+
+
+@pytest.mark.parametrize(
+    "ends, start, step", [((1.05, 3), 1.25, 0.02), ((1.05, 3), 1.24, 0.01), ((1.05, 3), 4 / 3, 0.02), ((0, 7), 0, 0.1)]
+)
+def test_a_step_is_chosen_to_land_on_the_start(ends, start, step):
+    assert make_control("x", ends, start, None).step == step
 
 
 def test_a_value_between_steps_survives_the_browsers_rounding():

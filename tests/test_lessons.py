@@ -103,6 +103,7 @@ class TestLesson:
         assert len(pictures) >= 2 and all(base64.b64decode(picture).startswith(b"\x89PNG") for picture in pictures)
         assert not [output for output in outputs if output.output_type == "error" or output.get("name") == "stderr"]
         assert "jupyter.widget" not in text and not re.search("nbval.(skip|ignore)", text, re.I)
+        assert '"data": {}' not in text
         assert path.stat().st_size < 1.5e6
         for link in re.findall(
             r"\]\(([\w./]+\.(?:ipynb|md))", "\n".join(cell.source for cell in cells(path, "markdown"))

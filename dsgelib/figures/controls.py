@@ -78,12 +78,14 @@ def make_control(name: str, spec: Any, start: Any, label: Label | None) -> Contr
     if step and all(isinstance(part, int) for part in spec) and float(start).is_integer():
         slider = Slider(meaning, int(start), int(low), int(high), int(step[0]))
     else:
-        slider = Slider(meaning, start, low, high, step[0] if step else _round_step(high - low))
+        slider = Slider(meaning, start, low, high, step[0] if step else _round_step(high - low, start - low))
     slider.accept(name, start)
     return slider
 
 
-def _round_step(span: float) -> float:
-    """Return 1, 2 or 5 times a power of ten, for about a hundred steps."""
+def _round_step(span: float, to_start: float) -> float:
+    """Return 1, 2 or 5 times a power of ten, for about a hundred steps, or up to 500 if one then lands on the start."""
     power = math.floor(math.log10(span / 70))
-    return max(step for first in (1, 2, 5) if (step := float(f"{first}e{power}")) <= span / 70 * (1 + 1e-9))
+    steps = (float(f"{first}e{n}") for n in (power, power - 1) for first in (5, 2, 1))
+    fitting = [step for step in steps if 70 * (1 - 1e-9) <= span / step <= 500]
+    return next((step for step in fitting if abs(math.remainder(to_start / step, 1)) < 1e-6), fitting[0])
