@@ -6,6 +6,7 @@ import itertools
 import os
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
 
 from .course import FIRST_LESSON, copy_course
@@ -26,10 +27,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("dsgelib", description="A course in DSGE macroeconomics, as Jupyter notebooks.")
+    parser.add_argument("--version", action="version", version=f"dsgelib {version('dsgelib')}")
     commands = parser.add_subparsers(dest="command", required=True)
     copies = "Copy the course into a folder. No file is ever overwritten."
     commands.add_parser("lessons", help=copies, description=copies).add_argument("folder", metavar="DIR")
-    opens = "Copy the course, and open JupyterLab there. Options after DIR, such as --no-browser, go to JupyterLab."
+    opens = "Copy the course, and open JupyterLab there. Options, such as --no-browser, go to JupyterLab."
     commands.add_parser("lab", help=opens, description=opens).add_argument(
         "folder", metavar="DIR", nargs="?", help=f"left out: this folder if it has the course, or else {DEFAULT_FOLDER}"
     )
@@ -37,11 +39,17 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
-    """Cut at the first option, so that the 9000 of ``lab --port 9000`` is not taken for a folder."""
+    """Separate our words from JupyterLab's options. The 9000 of ``lab --port 9000`` is not a folder."""
     if arguments[:1] != ["lab"] or {"-h", "--help"} & set(arguments):
         return arguments, []
-    ours = list(itertools.takewhile(lambda word: not word.startswith("-"), arguments))
-    return ours, arguments[len(ours) :]
+    from jupyterlab.labapp import LabApp
+
+    ours: list[str] = []
+    options: list[str] = []
+    for before, word in itertools.pairwise(["", *arguments]):
+        is_value = before.startswith("-") and "=" not in before and before.lstrip("-") not in LabApp.flags
+        (options if is_value or word.startswith("-") else ours).append(word)
+    return ours, options
 
 
 def _copy(folder: Path) -> None:

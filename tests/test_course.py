@@ -15,7 +15,7 @@ import pytest
 from browser import server_address
 
 from dsgelib import course
-from dsgelib.__main__ import main
+from dsgelib.__main__ import _split, main
 
 ROOT = Path(__file__).parent.parent
 LESSONS = sorted(path.name for path in ROOT.glob("notebooks/*.ipynb"))
@@ -63,6 +63,13 @@ def test_a_file_in_the_way(folder, tmp_path):
     with pytest.raises(SystemExit, match="a file stands in the way"):
         main(["lessons", str(tmp_path / folder)])
     assert (tmp_path / "notes").read_text() == "mine"
+
+
+@pytest.mark.parametrize("options", ["--no-browser", "--port 9000", "--port=9000 -y", "--ip 127.0.0.1 --allow-root"])
+def test_the_folder_may_come_before_or_after_the_options(options):
+    for line in (f"lab mine {options}", f"lab {options} mine"):
+        assert _split(line.split()) == (["lab", "mine"], options.split())
+    assert _split(["lab", *options.split()]) == (["lab"], options.split())
 
 
 @pytest.fixture(scope="module", params=["wheel", "git"])

@@ -52,7 +52,8 @@ def test_the_reference_lists_every_public_name():
 
 # Each part of the library may import only from the lines above its own.
 LAYERS = [
-    {"algebra", "solvers", "data", "course", "stored", "threads"},
+    {"algebra", "solvers", "data"},
+    {"course", "stored", "threads"},
     {"inputs", "progress"},
     {"labels", "equations"},
     {"calibrated", "dynare", "solutions", "innovations"},
