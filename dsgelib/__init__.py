@@ -1,62 +1,28 @@
 """Derive DSGE models with every step checked, solve them, and move them with sliders."""
 
-from . import models
-from .algebra.box_cox import box_cox, inverse_box_cox
-from .algebra.calculus import first_order_condition, log_linearize
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from .algebra.display import notebook_shell as _notebook_shell
-from .algebra.matrices import vec
-from .algebra.rewrite import E, steady, substitute
-from .algebra.steps import CheckFailed, assume, check, define, exercise, misprint
-from .algebra.symbols import parameters, shocks, t, variables
-from .data import us_quarterly
-from .data.reader import read_data
-from .figures.explore import explore
-from .figures.live import live
-from .figures.panels import Bars, Lines, Map, Roots, Table
-from .labels import Label
-from .model import Model
-from .risk_adjusted import RiskAdjustedModel
-from .solvers.errors import Indeterminate, ModelError, NoStableSolution, NoSteadyState, NotConverged
-from .threads import use_one_thread as _use_one_thread
+
+if _TYPE_CHECKING:
+    from . import models as models
+    from ._public import *  # noqa: F403
 
 if _notebook_shell():
-    _use_one_thread()
+    _import_module(".threads", __name__).use_one_thread()
 
-__all__ = [
-    "Bars",
-    "CheckFailed",
-    "E",
-    "Indeterminate",
-    "Label",
-    "Lines",
-    "Map",
-    "Model",
-    "ModelError",
-    "NoStableSolution",
-    "NoSteadyState",
-    "NotConverged",
-    "RiskAdjustedModel",
-    "Roots",
-    "Table",
-    "assume",
-    "box_cox",
-    "check",
-    "define",
-    "exercise",
-    "explore",
-    "first_order_condition",
-    "inverse_box_cox",
-    "live",
-    "log_linearize",
-    "misprint",
-    "models",
-    "parameters",
-    "read_data",
-    "shocks",
-    "steady",
-    "substitute",
-    "t",
-    "us_quarterly",
-    "variables",
-    "vec",
-]
+
+def __getattr__(name: str) -> object:
+    """Load late. Each student's Jupyter server imports `stored`, and SymPy and SciPy would add 100 MB to it."""
+    if name in ("models", "solvers"):
+        return _import_module(f".{name}", __name__)
+    if name == "__all__":
+        return [*_import_module("._public", __name__).__all__, "models"]
+    if not name.startswith("_") and name in (public := _import_module("._public", __name__)).__all__:
+        return getattr(public, name)
+    raise AttributeError(f"module 'dsgelib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_import_module("._public", __name__).__all__, "models", "solvers"]

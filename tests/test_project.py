@@ -60,6 +60,7 @@ LAYERS = [
     {"equation_model"},
     {"model", "risk_adjusted", "pricing"},
     {"models", "figures"},
+    {"_public"},
     {"__init__", "__main__"},
 ]
 ONLY_IN = {"matplotlib": "figures", "ipywidgets": "figures", "PIL": "figures"}
@@ -93,6 +94,12 @@ def test_imports_point_one_way():
 def test_drawing_libraries_load_only_for_a_figure():
     solve = "import sys, dsgelib; dsgelib.models.hybrid().solve().moments()"
     subprocess.run([sys.executable, "-c", f"{solve}; assert not sys.modules.keys() & {set(ONLY_IN)}"], check=True)
+
+
+def test_the_command_and_the_save_hook_load_no_numerical_library():
+    light = "import sys, dsgelib.stored, dsgelib.__main__; assert not sys.modules.keys() & {'numpy', 'sympy'}"
+    later = "dsgelib.solvers.uhlig, dsgelib.models.hybrid; assert 'Model' in dir(dsgelib); from dsgelib import *; E"
+    subprocess.run([sys.executable, "-c", f"{light}; {later}"], check=True)
 
 
 def test_nothing_assumes_posix_or_a_locale():
