@@ -1,8 +1,9 @@
 """Warm re-solves of the models that have no peer, each beside the linear Calvo model in the same run."""
 
+import statistics
 from typing import Any
 
-from timing import milliseconds
+from timing import ROUNDS, milliseconds
 
 from dsgelib import models
 
@@ -19,12 +20,11 @@ def resolve(model: Any, parameter: str) -> float:
 
 
 if __name__ == "__main__":
-    baseline = resolve(models.calvo_nk(), "alpha")
-    print(f"calvo_nk, first order: {baseline:.1f} ms")
-    cases = {"wachter": (models.wachter(), "gamma")}
+    cases = {"calvo_nk, first order": (models.calvo_nk(), "alpha"), "wachter": (models.wachter(), "gamma")}
     cases |= {f"disaster, {n} strips": (models.disaster(strips=n), "gamma") for n in (1, 4, 8)}
     menus = models.menu_cost().calibrate(pi_star=1.005)
     cases |= {"menu_cost, a firm's parameter": (menus, "xi_max"), "menu_cost, the rule": (menus, "phi_pi")}
-    for name, case in cases.items():
-        took = resolve(*case)
-        print(f"{name}: {took:.1f} ms, {took / baseline:.0f} times as long", flush=True)
+    rounds = [[resolve(*case) for case in cases.values()] for _ in range(ROUNDS)]
+    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    for name, took in zip(cases, medians, strict=True):
+        print(f"{name}: {took:.1f} ms, {took / medians[0]:.0f} times the first")
