@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from .algebra.equation import as_list
 from .solvers.errors import ModelError
 
 
@@ -34,8 +35,7 @@ def known_name(key: Any, names: Iterable[str], kind: str) -> str:
 
 def known_names(keys: Any, names: Iterable[str], kind: str) -> list[str]:
     """Do the same for one name or any collection of them, keeping each once."""
-    several = isinstance(keys, Iterable) and not isinstance(keys, str)
-    return list(dict.fromkeys(known_name(key, names, kind) for key in (keys if several else [keys])))
+    return list(dict.fromkeys(known_name(key, names, kind) for key in as_list(keys)))
 
 
 def finite_number(value: Any, what: str) -> float:

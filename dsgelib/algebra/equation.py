@@ -1,6 +1,6 @@
 """Equations that stay as they were written and display as in a textbook."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy as sp
@@ -52,7 +52,8 @@ def residual(statement: sp.Basic) -> sp.Expr:
 
 
 def as_list(one_or_many: Any) -> list[Any]:
-    return [one_or_many] if isinstance(one_or_many, sp.Basic | str) else list(one_or_many)
+    is_one = isinstance(one_or_many, sp.Basic | str) or not isinstance(one_or_many, Iterable)
+    return [one_or_many] if is_one else list(one_or_many)
 
 
 def require_one_meaning(*exprs: sp.Basic) -> None:

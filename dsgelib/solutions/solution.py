@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..algebra.equation import as_list
-from ..inputs import known_name, listing, whole_number
+from ..inputs import known_names, listing, whole_number
 from ..solvers import kalman, spectrum
 from ..solvers.errors import ModelError
 from ..solvers.responses import Responses
@@ -147,8 +146,7 @@ class Solution(Simulator):
         return np.where(relative > 1e-13 * relative.max(), std, 0)
 
     def _with_finite_variance(self, variables: Iterable[str] | None) -> tuple[list[str], list[int]]:
-        wanted = self._variables if variables is None else as_list(variables)
-        names = [known_name(name, self._variables, "variable") for name in wanted]
+        names = list(self._variables) if variables is None else known_names(variables, self._variables, "variable")
         rows = [self._variables.index(name) for name in names]
         if wandering := [name for name, row in zip(names, rows, strict=True) if self._stationary[1][row]]:
             raise ModelError(f"A unit root gives {listing(wandering)} no finite variance. List the other variables.")
