@@ -1,6 +1,5 @@
 """Time and memory of each lesson, and the wait for a first figure, beside those of a kernel that only imports."""
 
-import statistics
 import sys
 import time
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import nbformat
 from jupyter_client.manager import start_new_kernel
 from nbclient import NotebookClient
+from timing import in_turn
 
 IMPORTS = "import ipywidgets, matplotlib.figure, pandas, scipy.linalg, sympy"
 REPORT = "import resource as _r; _u = _r.getrusage(_r.RUSAGE_SELF); print(_u.ru_utime + _u.ru_stime, _u.ru_maxrss)"
@@ -39,8 +39,7 @@ def from_cold(code: str) -> float:
 
 if __name__ == "__main__":
     first_cell = code_of(Path(__file__).parents[1] / "notebooks" / "00_start_here.ipynb")[0]
-    rounds = [(from_cold(first_cell), from_cold(IMPORTS)) for _ in range(5)]
-    ours, bare = map(statistics.median, zip(*rounds, strict=True))
+    ours, bare = in_turn(lambda: from_cold(first_cell), lambda: from_cold(IMPORTS))
     print(f"a new kernel to the first figure: {ours:.1f} s; to the imports alone {bare:.1f} s", flush=True)
     idle, memory = cost([IMPORTS])
     print(f"{'imports alone':28} {idle:5.1f} s {memory:5.0f} MB", flush=True)

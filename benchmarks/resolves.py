@@ -1,9 +1,9 @@
 """Warm re-solves of the models that have no peer, each beside the linear Calvo model in the same run."""
 
-import statistics
+from functools import partial
 from typing import Any
 
-from timing import ROUNDS, milliseconds
+from timing import in_turn, milliseconds
 
 from dsgelib import models
 
@@ -24,7 +24,6 @@ if __name__ == "__main__":
     cases |= {f"disaster, {n} strips": (models.disaster(strips=n), "gamma") for n in (1, 4, 8)}
     menus = models.menu_cost().calibrate(pi_star=1.005)
     cases |= {"menu_cost, a firm's parameter": (menus, "xi_max"), "menu_cost, the rule": (menus, "phi_pi")}
-    rounds = [[resolve(*case) for case in cases.values()] for _ in range(ROUNDS)]
-    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    medians = in_turn(*(partial(resolve, *case) for case in cases.values()))
     for name, took in zip(cases, medians, strict=True):
         print(f"{name}: {took:.1f} ms, {took / medians[0]:.0f} times the first")

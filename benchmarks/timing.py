@@ -1,4 +1,4 @@
-"""The stopwatches that the solvers' benchmarks share."""
+"""The stopwatches that the benchmarks share."""
 
 import re
 import statistics
@@ -46,7 +46,12 @@ def in_dynare(model: str, order: int, work: str, answer: str, options: str = "")
     return float(took), float(found)
 
 
+def in_turn(*measures: Callable[[], float]) -> list[float]:
+    """Return the medians of rounds taken in turn, so that a busy moment does not fall on one side alone."""
+    rounds = [[measure() for measure in measures] for _ in range(ROUNDS)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
 def race(task: str, ours: Callable[[], float], peer: str, theirs: Callable[[], float]) -> None:
-    """Print the medians of rounds taken in turn, so that a busy moment does not fall on one side alone."""
-    mine, other = map(statistics.median, zip(*((ours(), theirs()) for _ in range(ROUNDS)), strict=True))
+    mine, other = in_turn(ours, theirs)
     print(f"{task}: {mine:.2f} ms; {peer} {other:.2f} ms; {other / mine:.1f} times faster", flush=True)
