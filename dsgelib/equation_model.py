@@ -107,6 +107,9 @@ class EquationModel(Calibrated):
         text = " = ".join(map(str, self.equations[row].args))
         return f"equation {row + 1} ({text if len(text) < 120 else text[:117] + '...'})"
 
+    def _may_be_mistimed(self) -> tuple[Equation, ...]:
+        return self.equations
+
     @contextmanager
     def _explained(self) -> Iterator[None]:
         """Add to a solver's verdict the names that only the model knows."""
@@ -118,7 +121,7 @@ class EquationModel(Calibrated):
             advice = ""
             if isinstance(error, Indeterminate | NoStableSolution):
                 linear, too_few = self._linear(), isinstance(error, Indeterminate)
-                advice = " " + diagnosis.blanchard_kahn(self._system, linear, self.equations, too_few)
+                advice = " " + diagnosis.blanchard_kahn(self._system, linear, self._may_be_mistimed(), too_few)
             raise type(error)(f"{error}{advice}{self._undo_advice()}") from None
 
     def __repr__(self) -> str:

@@ -107,6 +107,10 @@ class RiskAdjustedModel(EquationModel):
         variable = known_name(name_of(target.lhs), self._jumps, "variable")
         return uses[0][0], (len(self._states) + self._jumps.index(variable), formula(target.rhs))
 
+    def _may_be_mistimed(self) -> tuple[()]:
+        """Here a law of motion is meant to run from t to t + 1."""
+        return ()
+
     @property
     def shocks(self) -> list[str]:
         return list(self._innovations.shocks)

@@ -141,6 +141,8 @@ def test_strips_converge_and_do_not_matter_without_risk():
         (lambda: models.disaster("markov"), {"sigma_p": 2}, NoSteadyState, "lower sigma_p"),
         (models.disaster, {"psi": 0.1, "mu_a": 0.02}, NoSteadyState, "growth outweighs impatience"),
         (models.wachter, {"psi": 1, "rho_p": 0.98}, NoSteadyState, "No stochastic steady state"),
+        (models.wachter, {"rho_p": 0.97}, NoSteadyState, "No stochastic steady state"),
+        (models.disaster, {"phi_pi": 0.55}, Indeterminate, "policy reacts too weakly"),
     ],
 )
 def test_failures_speak_economics(model, values, error, message):

@@ -46,7 +46,7 @@ def blanchard_kahn(system: System, linear: Linear, equations: Sequence[sp.Eq], i
     if indeterminate and (mistimed := _mistimed(system, linear, equations)):
         return f"Those are {_names(system, system.forward)}. {mistimed}"
     if indeterminate:
-        policy = "; often policy reacts too weakly to inflation" if "pi" in system.variables else ""
+        policy = "; often policy reacts too weakly to inflation" if {"pi", "infl"} & set(system.variables) else ""
         return f"Too little anchors expectations of {_names(system, system.forward)}{policy}."
     states = _names(system, system.states) or "a state"
     return f"Look for a persistence above 1 or an overreaction in {states}, or a stock dated too late."

@@ -52,6 +52,8 @@ def solve(problem: Problem, point: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
     """From the deterministic steady state, return the stochastic one, the slopes of the states, and Psi."""
     states, means = problem.states, problem.means(point)
     _, psi = slopes(means, states)
+    if np.linalg.slogdet(_jacobian(problem, means)).sign == 0:
+        raise NoSteadyState("A unit root leaves no single point of rest. Divide out what wanders.")
     for _ in range(MOST_ROUNDS):
         exposure = means.later[states:, :states] + means.later[states:, states:] @ psi
         entropy, entropy_slopes = problem.entropy(point[:states], exposure)
@@ -79,13 +81,11 @@ def _at_rest(problem: Problem, point: np.ndarray, means: Means, entropy: np.ndar
         return residuals
 
     for _ in range(30):
-        jacobian, residuals = means.later + means.now, gaps(point, means)
-        for row, (variable, _) in problem.pinned.items():
-            jacobian[row] = np.arange(len(point)) == variable
+        residuals = gaps(point, means)
         try:
-            step = np.linalg.solve(jacobian, -residuals)
-        except np.linalg.LinAlgError:
-            raise NoSteadyState("A unit root leaves no single point of rest. Divide out what wanders.") from None
+            step = np.linalg.solve(_jacobian(problem, means), -residuals)
+        except np.linalg.LinAlgError:  # risk has driven the point so far that some variable no longer matters
+            break
         if np.abs(step).max() < 1e-7:  # what is left after this step is about its square
             return point + step, problem.means(point + step)
         for _ in range(12):
@@ -98,6 +98,14 @@ def _at_rest(problem: Problem, point: np.ndarray, means: Means, entropy: np.ndar
             break
         point, means = point + step, trial
     raise _too_risky("at no level of prices and quantities do people accept the risk that they bear")
+
+
+def _jacobian(problem: Problem, means: Means) -> np.ndarray:
+    """Return the slopes in a lasting change of each variable."""
+    jacobian = means.later + means.now
+    for row, (variable, _) in problem.pinned.items():
+        jacobian[row] = np.arange(len(jacobian)) == variable
+    return jacobian
 
 
 def _too_risky(why: str) -> NoSteadyState:
