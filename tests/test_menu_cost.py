@@ -161,11 +161,34 @@ def test_responses_are_within_four_per_cent_or_a_figure_says_so(seed):
 def test_the_corner_of_the_sliders_warns_and_the_defaults_say_nothing():
     corner = models.menu_cost().calibrate(xi_max=0.005, sigma_a=0.06)
     for call in (corner.solve, lambda: corner.perfect_foresight({"eps_m": [10]})):
-        with pytest.warns(UserWarning, match="more than 4 per cent off. Compare with n_x=401"):
+        with pytest.warns(UserWarning) as doubts:
             call()
+        assert "several times too large. Compare with n_a=40" in str(doubts[0].message)
+        assert "more than 4 per cent off. Compare with n_x=401" in str(doubts[1].message)
     with held_back() as said:
         models.menu_cost().calibrate(pi_star=1.01).solve(), models.menu_cost().perfect_foresight({"eps_m": [-10]})
     assert not said
+
+
+@pytest.mark.parametrize(
+    "xi_max, sigma_a, words, least, most",
+    [(0.04, 0.03, None, 1, 1.1), (0.02, 0.06, "up to a half", 1.1, 1.5), (0.005, 0.045, "several times", 2, 5)],
+)
+def test_a_figure_says_how_far_ten_productivities_mislead(xi_max, sigma_a, words, least, most):
+    def impact(levels):
+        with held_back() as said:
+            model = models.menu_cost(n_a=levels, n_x=201).calibrate(xi_max=xi_max, sigma_a=sigma_a)
+            return model.solve().irf("eps_m")["Y"][0], [one for one in said if "levels of productivity" in one]
+
+    (few, said), (many, _) = impact(10), impact(30)
+    assert least < few / many < most
+    assert words in said[0] if words else not said
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_only_a_figure_would_say_is_no_warning_from_a_map():
+    verdicts = models.menu_cost(n_a=5, n_x=41).determinacy_map(phi_pi=[0.9, 1.25], phi_y=[0])
+    assert list(verdicts.iloc[0]) == ["indeterminate", "unique"]
 
 
 def test_a_coarse_grid_and_a_short_path_warn():

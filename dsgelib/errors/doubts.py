@@ -20,10 +20,14 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
+class Remark(str):
+    """A message that was held back, and would not have been a warning."""
+
+
 def remark(message: str) -> None:
     """Mention under a figure a doubt that is too often unfounded to stop a reader with a warning."""
     if _held.get() is not None:
-        warn(message)
+        warn(Remark(message))
 
 
 @contextmanager

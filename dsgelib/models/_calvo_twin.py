@@ -1,6 +1,7 @@
 """The menu-cost economy with Calvo's lottery in place of the choice to adjust, at the same frequency."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from math import comb
 from typing import Any
 
@@ -20,7 +21,7 @@ from dsgelib.engine.solutions.price_changes import distribution, summary
 from dsgelib.errors.arguments import known_name
 from dsgelib.solvers.pricing.changes import Lottery
 from dsgelib.solvers.pricing.firm import Primitives
-from dsgelib.solvers.pricing.grid import rouwenhorst
+from dsgelib.solvers.pricing.grid import productivity_levels, rouwenhorst
 from dsgelib.solvers.pricing.stationary import statistics
 
 
@@ -32,6 +33,26 @@ class menu_cost_frequency(sp.Function):
         *values, n_a, n_x, margin = numbers
         named = dict(zip(Primitives._fields, values, strict=False))
         return equilibrium(named, int(n_a), int(n_x), margin or None).totals.frequency
+
+
+class resting_level(sp.Function):
+    """One entry of `_at_rest`, whose arguments follow its number."""
+
+    @staticmethod
+    def _imp_(entry: float, *numbers: float) -> float:
+        return _at_rest(*numbers)[int(entry)]
+
+
+@lru_cache(maxsize=1)
+def _at_rest(n_a: int, lam: float, beta: float, epsilon: float, pi: float, rho_a: float, sigma_a: float) -> np.ndarray:
+    """Return the steady state's ``w`` and ``disp``, each ``p_j`` and each ``d_j``. It spares a slider the search."""
+    mix, cost = rouwenhorst(n_a, rho_a), np.exp(-productivity_levels(n_a, rho_a, sigma_a))
+    shares, kept = np.array([comb(n_a - 1, n) for n in range(n_a)]) / 2.0 ** (n_a - 1), (1 - lam) * pi**epsilon
+    discounted = (1 - beta * kept / pi) * np.linalg.solve(np.eye(n_a) - beta * kept * mix, cost)
+    over_wage = epsilon / (epsilon - 1) * discounted
+    wage = (lam * shares @ over_wage ** (1 - epsilon) / (1 - kept / pi)) ** (1 / (epsilon - 1))
+    demand = np.linalg.solve(np.eye(n_a) - kept * mix.T, lam * shares * (wage * over_wage) ** -epsilon)
+    return np.r_[wage, demand @ cost, np.log(wage * over_wage), demand]
 
 
 class CalvoTwin(Model):
@@ -83,9 +104,11 @@ class CalvoTwin(Model):
             Eq(extensive[t], pi_star ** (2 - epsilon) * gap.ss * (freq[t] - lam)),
             Eq(selection[t], pi[t] - pi_star - intensive[t] - extensive[t]),
         ]
-        guess = {"Y": N_ss, "N": N_ss, "w": 1 - 1 / epsilon, "R": pi_star / beta, "pi": pi_star, "log_z": 0, "log_m": 0}
-        guess |= {"freq": lam, "intensive": 0, "extensive": 0, "selection": 0, "gap": 0, "disp": 1}
-        guess["F"] = N_ss / (1 - (1 - lam) * beta * pi_star ** (epsilon - 1))
+        rest = [resting_level(n, n_a, lam, beta, epsilon, pi_star, rho_a, sigma_a) for n in range(2 * n_a + 2)]
+        guess = {"Y": N_ss / disp.ss, "N": N_ss, "w": rest[0], "R": pi_star / beta, "pi": pi_star, "log_z": 0}
+        guess |= {"log_m": 0, "freq": lam, "intensive": 0, "extensive": 0, "selection": 0}
+        guess |= {"gap": (pi_star ** (epsilon - 1) - 1) / (lam * (epsilon - 1)), "disp": rest[1]}
+        guess["F"] = Y.ss / (1 - (1 - lam) * beta * pi_star ** (epsilon - 1))
         for j in self._states:
             later = sum(parameters(f"P_{j}_{k}") * S[k, t + 1] for k in mu)
             inherited = sum(parameters(f"P_{k}_{j}") * d[k, t - 1] for k in mu)
@@ -95,7 +118,8 @@ class CalvoTwin(Model):
                 Eq(p[j, t], log(epsilon / (epsilon - 1) * S[j, t] / F[t])),
                 Eq(d[j, t], lam * mu[j] * exp(-epsilon * p[j, t]) + (1 - lam) * pi[t] ** epsilon * inherited),
             ]
-            guess |= {f"S_{j}": F.ss * w.ss, f"p_{j}": 0, f"d_{j}": mu[j]}
+            guess[f"S_{j}"] = (1 - 1 / epsilon) * F.ss * exp(rest[1 + j])
+            guess |= {f"p_{j}": rest[1 + j], f"d_{j}": rest[1 + n_a + j]}
 
         derived = {
             "lam": menu_cost_frequency(*parameters(" ".join(Primitives._fields[:-3])), n_a, n_x, margin or 0),

@@ -10,7 +10,7 @@ from dsgelib.engine.kinds.menu_cost import MenuCost
 from dsgelib.engine.labels import Label
 from dsgelib.errors import ModelError
 from dsgelib.errors.arguments import finite_number, known_name, whole_number
-from dsgelib.solvers.pricing.accuracy import MOST_CELLS, MOST_NODES
+from dsgelib.solvers.pricing.accuracy import MOST_CELLS, MOST_LEVELS, MOST_NODES
 
 from ._calvo_twin import CalvoTwin
 
@@ -71,7 +71,7 @@ def menu_cost(
     """
     pricing = known_name(pricing, ["menu_cost", "calvo"], "pricing option")
     rule = known_name(rule, ["taylor", "money"], "rule")
-    n_a, n_x = whole_number(n_a, "n_a", 2, 40), whole_number(n_x, "n_x", 11, MOST_NODES)
+    n_a, n_x = whole_number(n_a, "n_a", 2, MOST_LEVELS), whole_number(n_x, "n_x", 11, MOST_NODES)
     if n_a * n_x > MOST_CELLS:
         raise ModelError(f"n_a times n_x may be {MOST_CELLS:,}. With n_a={n_a}, that allows n_x={MOST_CELLS // n_a}.")
     if margin is not None and not 0 < finite_number(margin, "margin") <= 2:

@@ -13,7 +13,7 @@ from dsgelib.engine.compiler.targets import meet
 from dsgelib.engine.labels import Label
 from dsgelib.errors import FAILURES, ExplainsWhatItLacks, ModelError
 from dsgelib.errors.arguments import as_dict, known_name, listing, name_of
-from dsgelib.errors.doubts import held_back, warn
+from dsgelib.errors.doubts import Remark, held_back, warn
 
 from .borders import crossings
 
@@ -114,8 +114,8 @@ class Calibrated(ExplainsWhatItLacks):
         with held_back() as doubts:
             verdicts = [[verdict(column, row) for column in across] for row in up]
             borders = tuple(crossings(verdict, list(across), list(up), verdicts))
-        if doubts:
-            warn(doubts[0])
+        if serious := [doubt for doubt in doubts if not isinstance(doubt, Remark)]:
+            warn(serious[0])
         table = pd.DataFrame(verdicts, index=up, columns=across, dtype=object)
         table.attrs["borders"] = borders
         return table
