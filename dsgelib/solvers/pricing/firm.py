@@ -72,6 +72,7 @@ class Firm:
         # What a quarter of trend inflation does to values and to masses at the nodes.
         self.eroded_values = self.grid.basis_at(self.grid.prices - self.trend) @ self.grid.to_coefficients
         self.eroded_masses = self.grid.weights(self.grid.prices - self.trend)
+        self._reset: np.ndarray | None = None
         self._valued: tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]] | None = None
 
     def revenue_and_cost(self, prices: np.ndarray, derivative: int | np.ndarray = 0) -> tuple[np.ndarray, np.ndarray]:
@@ -96,8 +97,8 @@ class Firm:
     def expected(self, next_value: np.ndarray) -> np.ndarray:
         return self.grid.to_coefficients @ next_value @ self.transition.T
 
-    def choose(self, next_value: np.ndarray, now: Quarter) -> Choice:
-        """Take one step back in the Bellman equation."""
+    def choose(self, next_value: np.ndarray, now: Quarter, near: np.ndarray | None = None) -> Choice:
+        """Take one step back in the Bellman equation. ``near`` is a guess of the reset prices, used if it is close."""
         grid, expected, low, high = self.grid, self.expected(next_value), self.given.xi_min, self.given.xi_max
         if now.next_inflation == self.trend:
             later = self.eroded_values @ next_value @ self.transition.T
@@ -106,6 +107,8 @@ class Firm:
         keep = self.profit(grid.prices[:, None], now) + now.discount * later
 
         reset = grid.peaks(keep)  # off the grid, where it can respond to a small shock
+        if near is not None and np.abs(near - reset).max() < grid.step / 20:
+            reset = near
         for _ in range(30):
             best, slope, curvature = self.keeping(expected, reset, now)
             move = (slope / np.abs(curvature)).clip(-grid.step / 2, grid.step / 2)
@@ -125,8 +128,8 @@ class Firm:
         """Solve the Bellman equation at the nodes by Newton's method, which values each policy as if kept for ever."""
         now = Quarter(kappa, self.given.beta, self.trend)
         for _ in range(60):
-            choice = self.choose(value, now)
-            gap = choice.value - value
+            choice = self.choose(value, now, self._reset)
+            gap, self._reset = choice.value - value, choice.reset
             if np.abs(gap).max() < tolerance * np.abs(value).max():
                 return choice
             # Valuing a policy is the costly part, and one that has hardly changed need not be valued again.

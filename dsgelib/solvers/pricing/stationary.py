@@ -88,13 +88,14 @@ class Stationary:
         # Hours must add up to N_ss. Solve that for log kappa by the secant method.
         last_move, last_gap, last_value = 1.0, None, value
         for attempt in range(40):
-            self.choice = firm.stationary(kappa, value, TOLERANCE if attempt else 1e-6)  # the first is only a guess
+            tolerance = (1e-6, 1e-10, TOLERANCE)[min(attempt, 2)]  # the first two only point the way
+            self.choice = firm.stationary(kappa, value, tolerance)
             self.masses = lasting_masses(firm, self.choice)
             self.totals = totals(firm, self.choice, self.masses)
             if not self.totals.hours < given.N_ss:
                 raise NoSteadyState("Changing prices would take more hours than are worked. Lower the menu costs.")
             gap = np.log(self.totals.dispersion / (given.N_ss - self.totals.hours) / kappa)
-            if attempt and abs(gap) < 1e-12:
+            if tolerance == TOLERANCE and abs(gap) < 1e-12:
                 break
             onward = 0 if last_gap is None else gap / (last_gap - gap)  # as a share of the last move
             last_move = gap if last_gap is None else last_move * onward
