@@ -35,6 +35,7 @@ bench: .venv/peers .venv/proxy
 	$(BIN)/python benchmarks/linear.py
 	$(BIN)/python benchmarks/nonlinear.py
 	$(BIN)/python benchmarks/resolves.py
+	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/checks.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/lessons.py $(LESSONS)

@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - ipywidgets>=8.1.0
   - jupyterlab>=4.4.0
+  - lark>=1.2.2
   - matplotlib-base>=3.10.0
   - mpmath>=1.3.0
   - nbclient>=0.10.0

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from timing import in_turn, milliseconds
+from timing import MEDIUM, in_turn, milliseconds
 
-from dsgelib import models
+from dsgelib import models, read_mod
 
 
 def resolve(model: Any, parameter: str) -> float:
@@ -22,6 +22,7 @@ def resolve(model: Any, parameter: str) -> float:
 if __name__ == "__main__":
     cases = {"calvo_nk, first order": (models.calvo_nk(), "alpha"), "wachter": (models.wachter(), "gamma")}
     cases |= {f"disaster, {n} strips": (models.disaster(strips=n), "gamma") for n in (1, 4, 8)}
+    cases |= {"ireland": (models.ireland(), "phi_P"), "a .mod file of 40 equations": (read_mod(MEDIUM), "habit")}
     menus = models.menu_cost().calibrate(pi_star=1.005)
     cases |= {"menu_cost, a firm's parameter": (menus, "xi_max"), "menu_cost, the rule": (menus, "phi_pi")}
     medians = in_turn(*(partial(resolve, *case) for case in cases.values()))

@@ -11,6 +11,7 @@ from pathlib import Path
 REPEATS = 41
 ROUNDS = 5
 REFERENCES = Path(__file__).parents[1] / "tests" / "reference"
+MEDIUM = REFERENCES.with_name("mod") / "medium.mod"
 DYNARE_LOOP = """
 stoch_simul(order={order}, irf=0, nograph, noprint, nomoments, nocorr, nofunctions);
 verbatim;

@@ -20,6 +20,7 @@ from .errors import CheckFailed, Indeterminate, ModelError, NoStableSolution, No
 from .figures.explore import explore
 from .figures.live import live
 from .figures.panels import Band, Bars, Lines, Map, Paths, Roots, Table
+from .modfile import read_mod
 
 __all__ = [
     "Band",
@@ -59,6 +60,7 @@ __all__ = [
     "parameters",
     "prior",
     "read_data",
+    "read_mod",
     "same",
     "shocks",
     "steady",

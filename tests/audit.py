@@ -1,6 +1,5 @@
 """Runs inside a lesson's kernel: records its checks and figures, and afterwards puts them on trial."""
 
-import inspect
 from collections.abc import Mapping
 
 import nbformat
@@ -18,6 +17,7 @@ from dsgelib.errors import FAILURES
 from dsgelib.errors.doubts import held_back
 from dsgelib.figures.controls import Slider
 from dsgelib.figures.live import LiveFigure
+from dsgelib.figures.subject import defaults
 
 ticked = []  # each claim that got a tick, with the test that it passed
 marked = []  # each answer to an exercise, with its question and its verdict
@@ -144,7 +144,7 @@ def every_figure_follows_its_controls():
 
 def sweep(figure):
     """Work the widgets as a reader would, and hold what is shown against a solve that bypasses the figure."""
-    board, controls = figure._dashboard, figure._subject.controls
+    board, controls = figure._dashboard, {name: figure._subject.controls[name] for name in figure.values}
     start = {name: control.start for name, control in controls.items()}
     board.buttons["Reset"].click()
     first_numbers, first_pixels = _shown_rightly(figure, start), bytes(board.image.value)
@@ -169,8 +169,8 @@ def sweep(figure):
 
     for words in [*list(board.buttons)[1:], "Reset"]:
         board.buttons[words].click()
-        _shown_rightly(figure, figure._scenarios[words])
-        assert {name: widget.value for name, widget in board.inputs.items()} == figure._scenarios[words]
+        _shown_rightly(figure, scenario := {name: figure._scenarios[words][name] for name in controls})
+        assert {name: widget.value for name, widget in board.inputs.items()} == scenario
         assert (bytes(board.image.value) == first_pixels) == (words == "Reset"), f"{words} changes nothing"
 
 
@@ -196,7 +196,7 @@ def _shown_rightly(figure, values):
 
 def _fresh_panels(subject, values):
     def taken_by(function):
-        return {name: value for name, value in values.items() if name in inspect.signature(function).parameters}
+        return {name: value for name, value in values.items() if name in defaults(function)}
 
     def calibrated(model):
         return model.calibrate(**{name: value for name, value in values.items() if name in model.calibration})

@@ -1,29 +1,18 @@
 """Exported models, run through Dynare on Octave and compared with our own responses."""
 
-import json
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 import sympy as sp
 from dynare_words import refused, words_in
+from octave import needs_dynare, responses
 from sympy import Eq, Max, exp, log
 
 from dsgelib import E, Model, ModelError, box_cox, models, parameters, shocks, t, variables
 from dsgelib.engine.dynare.syntax import dynare_names
-
-HAS_DYNARE = shutil.which("octave") and Path("/usr/lib/dynare").exists()
-WRITE_IRFS = r"""function write_irfs(oo_)
-file = fopen('irfs.txt', 'w');
-for [path, name] = oo_.irfs
-    fprintf(file, '%s %s\n', name, mat2str(path, 17));
-end
-fclose(file);
-end
-"""
 
 c, k, v = variables("c k v", positive=True)
 x, y, p = variables("x y p")
@@ -82,18 +71,12 @@ MODELS = {
 }
 
 
-@pytest.mark.skipif(not HAS_DYNARE, reason="needs Debian's dynare and octave")
+@needs_dynare
 @pytest.mark.parametrize("name", MODELS)
 def test_dynare_gives_the_same_responses(name, tmp_path):
     model = MODELS[name]()
     (tmp_path / "exported.mod").write_text(text := model.to_dynare(), encoding="ascii")
-    (tmp_path / "write_irfs.m").write_text(WRITE_IRFS)
-    command = ["octave", "--no-gui", "--eval", "dynare exported.mod; write_irfs(oo_);"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
-    assert run.returncode == 0, run.stdout[-2000:] + run.stderr[-2000:]
-
-    lines = (line.split(" ", 1) for line in (tmp_path / "irfs.txt").read_text().splitlines())
-    theirs = {key: json.loads(numbers.replace(" ", ",")) for key, numbers in lines}
+    theirs = responses(tmp_path, ["exported"])["exported"]
     declared = (re.search(rf"^{word} (.*?);", text, re.M | re.S)[1].split() for word in ("var", "varexo"))
     new_variables, new_shocks = declared
     for shock, new_shock in zip(model.shocks, new_shocks, strict=True):
@@ -125,7 +108,7 @@ def test_numbers_too_large_for_dynare_give_a_warning():
         Model([Eq(y[t], 1e12 * exp(x[t])), SHOCK], {"rho": 0.5}).to_dynare()
 
 
-@pytest.mark.skipif(not HAS_DYNARE, reason="needs Debian's dynare and octave")
+@needs_dynare
 def test_the_preprocessor_takes_every_name_that_we_let_through():
     """The candidates are every word in the preprocessor itself, which has the names of all its lexer's tokens."""
     preprocessor = shutil.which("dynare-preprocessor")

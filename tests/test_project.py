@@ -53,7 +53,7 @@ LAYERS = {
         {"errors", "jupyter"},
         {"algebra", "solvers", "data"},
         {"derivation", "engine"},
-        {"models", "figures", "course"},
+        {"models", "modfile", "figures", "course"},
         {"_public", "model", "stored"},
         {"__init__", "__main__"},
     ],

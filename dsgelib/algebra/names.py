@@ -8,8 +8,8 @@ _LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
     "omega varphi varepsilon ell Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 )
-_GREEK = dict(zip(_LETTERS.split(), "αβγδϵζηθικλμνξπρστυϕχψωφεℓΓΔΘΛΞΠΣΦΨΩ", strict=True))
-_ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304"}
+GREEK = dict(zip(_LETTERS.split(), "αβγδϵζηθικλμνξπρστυϕχψωφεℓΓΔΘΛΞΠΣΦΨΩ", strict=True))
+ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304"}
 _RAISED = {"star": "*", "plus": "+"}
 _SHORT = {"lam": "lambda", "eps": "varepsilon"}
 # Names that the literature writes with a superscript. Any name can ask for one with two underscores.
@@ -34,7 +34,7 @@ def _parts(name: str) -> _Parts:
     (_, stem), *rest = re.findall(r"(_*)([^_]+)", name) or [("", name)]
     parts = _Parts(logged, stem, [], [], [])
     for underscores, word in rest:
-        if word in _ACCENTS:
+        if word in ACCENTS:
             parts.accents.append(word)
         elif word in _RAISED:
             parts.above.append(_RAISED[word])
@@ -51,7 +51,7 @@ def latex_text(text: str) -> str:
 
 def _latex_word(word: str) -> str:
     word = _SHORT.get(word, word)
-    if word in _GREEK:
+    if word in GREEK:
         return "\\" + word
     if word in _RAISED.values() or re.fullmatch(r"[a-z][+-]\d+", word):
         return word
@@ -82,10 +82,10 @@ def html_name(name: str) -> str:
     """Return a name as HTML with Greek letters, for places where maths is not typeset."""
 
     def word(text: str) -> str:
-        return html.escape(_GREEK.get(_SHORT.get(text, text), text))
+        return html.escape(GREEK.get(_SHORT.get(text, text), text))
 
     parts = _parts(name)
-    text = f"<i>{word(parts.stem)}{''.join(_ACCENTS[mark] for mark in parts.accents)}</i>"
+    text = f"<i>{word(parts.stem)}{''.join(ACCENTS[mark] for mark in parts.accents)}</i>"
     for tag, words in (("sup", parts.above), ("sub", parts.below)):
         if words:
             text += f"<{tag}>{','.join(map(word, words))}</{tag}>"

@@ -26,7 +26,7 @@ def course_files() -> Iterator[tuple[str, bytes]]:
         yield lesson.name, lesson.read_bytes().replace(b"](../docs/", b"](docs/")
     for page in sorted([*home.glob("docs/*.md"), *home.glob("docs/*.png")]):
         yield f"docs/{page.name}", re.sub(rb"]\(\.\./(notebooks|dsgelib)/", b"](../", page.read_bytes())
-    for name in ("us_quarterly.csv", "us_1959_2022.csv", "README.md"):
+    for name in ("us_quarterly.csv", "us_1959_2022.csv", "habits.mod", "README.md"):
         yield f"data/{name}", (package / "data" / name).read_bytes()
 
 

@@ -88,8 +88,9 @@ class LiveFigure(ShownWhenMade):
     _canvas: "Canvas | None" = None
     _dashboard: "Dashboard | None" = None
 
-    def __init__(self, subject: Subject, scenarios: Mapping[str, Mapping[str, Any]]) -> None:
-        self._subject = subject
+    def __init__(self, subject: Subject, scenarios: Mapping[str, Mapping[str, Any]], spare: Sequence[str] = ()) -> None:
+        """``spare`` names the controls that wait in a menu until they are wanted."""
+        self._subject, self._spare = subject, list(spare)
         self._start = {name: control.start for name, control in subject.controls.items()}
         self._scenarios = {RESET: self._start}
         self._scenarios |= {str(words): self._start | self._accepted(values) for words, values in scenarios.items()}
@@ -111,7 +112,7 @@ class LiveFigure(ShownWhenMade):
     @property
     def values(self) -> dict[str, Any]:
         """Where the controls stand."""
-        return dict(self._state.values)
+        return {name: value for name, value in self._state.values.items() if name not in self._spare}
 
     @property
     def model(self) -> Any:
@@ -152,7 +153,17 @@ class LiveFigure(ShownWhenMade):
     def _accepted(self, values: Mapping[str, Any]) -> dict[str, Any]:
         controls = self._subject.controls
         named = {known_name(name, controls, "control"): value for name, value in values.items()}
-        return {name: controls[name].accept(name, value) for name, value in named.items()}
+        accepted = {name: controls[name].accept(name, value) for name, value in named.items()}
+        for name in accepted:
+            self._bring_out(name)
+        return accepted
+
+    def _bring_out(self, name: str) -> None:
+        with _drawing:
+            if name in self._spare:
+                self._spare.remove(name)
+                if self._dashboard:
+                    self._dashboard.add(name)
 
     def _dragged(self, name: str, value: Any) -> None:
         with _drawing:
@@ -237,7 +248,8 @@ class LiveFigure(ShownWhenMade):
 
         if not self._dashboard:
             buttons = {words: partial(self._move, values) for words, values in self._scenarios.items()}
-            dashboard = Dashboard(self._subject.controls, buttons, self._dragged, self._state.inches)
+            controls, inches = self._subject.controls, self._state.inches
+            dashboard = Dashboard(controls, self._spare, buttons, self._dragged, self._bring_out, inches)
             dashboard.show_values(self._state.values)
             self._present(dashboard)
             self._dashboard = dashboard
@@ -273,7 +285,7 @@ class LiveFigure(ShownWhenMade):
         return [(bundle, {"image/png": size, "dsgelib": {"panels": plotted}})]
 
     def __repr__(self) -> str:
-        return f"{FIGURE} {listing(self._start) or 'none'}>"
+        return f"{FIGURE} {listing(self.values) or 'none'}>"
 
 
 def _distinct(panels: list[Panel]) -> list[Panel]:

@@ -75,4 +75,5 @@ def require_model(model: Any) -> None:
 
 def defaults(function: Callable[..., Any]) -> dict[str, Any]:
     arguments = inspect.signature(function).parameters.values()
-    return {one.name: None if one.default is one.empty else one.default for one in arguments}
+    found = {one.name: None if one.default is one.empty else one.default for one in arguments}
+    return found | getattr(function, "keywords", {})  # those that functools.partial passes on

@@ -2,7 +2,7 @@
 
 import base64
 import html
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import ipywidgets
@@ -33,33 +33,47 @@ class Dashboard:
     def __init__(
         self,
         controls: Mapping[str, Control],
+        spare: Collection[str],
         buttons: Mapping[str, Callable[[], None]],
         on_change: Callable[[str, Any], None],
+        on_wanted: Callable[[str], None],
         inches: tuple[float, float],
     ) -> None:
-        self._on_change, self._quiet = on_change, False
-        self.inputs = {name: self._input(name, control) for name, control in controls.items()}
+        self._controls, self._on_change, self._quiet = controls, on_change, False
+        self.inputs: dict[str, Any] = {}
         self.buttons = {words: _button(words, action) for words, action in buttons.items()}
         self.image = ipywidgets.Image(format="url", layout={"width": "100%", "margin": "0"})
         # A fixed height, so that the page does not jump when a message comes.
         self.message = ipywidgets.HTML(layout={"height": "62px", "overflow": "auto", "margin": "2px 0"})
-        rows = [
-            ipywidgets.HBox([_label(name, control), self.inputs[name]], layout={"overflow": "hidden"})
-            for name, control in controls.items()
-        ]
-        grid = ipywidgets.GridBox(
-            rows, layout={"grid_template_columns": "repeat(auto-fill, minmax(385px, 1fr))", "grid_gap": "0 12px"}
+        shown = [name for name in controls if name not in spare]
+        dropdowns = [name for name in shown if not isinstance(controls[name], Slider)]
+        apart = dropdowns[-6:] if len(dropdowns) >= 6 else []  # so many need less room each
+        self._grid = _grid([self._row(name) for name in shown if name not in apart], 385)
+        grids = [self._grid, _grid(list(map(self._row, apart)), 250)] if apart else [self._grid]
+        self.menu = _menu({name: controls[name] for name in spare}, on_wanted) if spare else None
+        bar = ipywidgets.HBox(
+            [*self.buttons.values(), *filter(None, [self.menu])],
+            layout={"flex_flow": "row wrap", "margin": "0 0 4px 0"},
         )
-        grid.add_class("dsgelib-controls")
-        bar = ipywidgets.HBox(list(self.buttons.values()), layout={"flex_flow": "row wrap", "margin": "0 0 4px 0"})
         self.image.add_class("dsgelib-picture")
         style = ipywidgets.HTML(_STYLE, layout={"display": "none"})
         self.box = ipywidgets.VBox(
-            [grid, bar, self.image, self.message, style], layout={"max_width": f"{96 * inches[0]:.0f}px"}
+            [*grids, bar, self.image, self.message, style], layout={"max_width": f"{96 * inches[0]:.0f}px"}
         )
         self._when_unseen: Callable[[], None] | None = None
         self.box._view_count = 0  # asks the browser to keep the count
         self.box.observe(self._count_changed, "_view_count")
+
+    def _row(self, name: str) -> Any:
+        self.inputs[name] = self._input(name, self._controls[name])
+        return ipywidgets.HBox([_label(name, self._controls[name]), self.inputs[name]], layout={"overflow": "hidden"})
+
+    def add(self, name: str) -> None:
+        """Take a control out of the menu, and put it with the others."""
+        assert self.menu
+        self._grid.children += (self._row(name),)
+        self.menu.index = 0
+        self.menu.options = [option for option in self.menu.options if option[1] != name]
 
     def _input(self, name: str, control: Control) -> Any:
         shared = {"tooltip": name, "layout": {"width": "auto", "flex": "1 1 0", "min_width": "0"}}
@@ -80,8 +94,8 @@ class Dashboard:
     def show_values(self, values: Mapping[str, Any]) -> None:
         self._quiet = True
         try:
-            for name, value in values.items():
-                self.inputs[name].value = value
+            for name in values.keys() & self.inputs.keys():
+                self.inputs[name].value = values[name]
         finally:
             self._quiet = False
 
@@ -128,6 +142,19 @@ def _label(name: str, control: Control) -> Any:
         f"<span>{text}</span></div>",
         layout={"flex": "0 0 200px" if isinstance(control, Slider) else "0 0 auto", "margin": "2px 8px 2px 2px"},
     )
+
+
+def _grid(rows: list[Any], pixels: int) -> Any:
+    columns = f"repeat(auto-fill, minmax({pixels}px, 1fr))"
+    grid = ipywidgets.GridBox(rows, layout={"grid_template_columns": columns, "grid_gap": "0 12px"})
+    return grid.add_class("dsgelib-controls")
+
+
+def _menu(controls: Mapping[str, Control], on_wanted: Callable[[str], None]) -> Any:
+    options = [(f"{name}: {one.meaning}" if one.meaning else name, name) for name, one in controls.items()]
+    menu = ipywidgets.Dropdown(options=[("Add a slider…", ""), *options], layout={"width": "200px"})
+    menu.observe(lambda change: on_wanted(change["new"]), "value")
+    return menu
 
 
 def _button(words: str, action: Callable[[], None]) -> Any:

@@ -45,6 +45,15 @@ class SteadyState:
         self._numbers = {name: np.float64(value) for name, value in entries.items() if isinstance(value, float)}
         self._formulas = {name: value for name, value in entries.items() if isinstance(value, Formula)}
 
+    def searching_from(self, guess: Mapping[str, float | Formula]) -> "SteadyState":
+        other = SteadyState(self._system, guess, False, {}, set(), self._describe)
+        other.positive, other._conditions = self.positive, self._conditions
+        return other
+
+    def as_given(self, values: Values) -> AtRest:
+        """Return the equations at the levels that were given, or at zero."""
+        return self._system.at_rest(self._levels(values, 0.0), values)
+
     def prepare(self, parameters: Mapping[str, object]) -> None:
         """Sort the formulas, which fails if one needs something that has no value."""
         known = dict.fromkeys([*parameters, *self._numbers, *self._open])

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
@@ -30,13 +30,17 @@ class System:
     """
 
     def __init__(
-        self, residuals: Sequence[sp.Expr], first: Sequence[str], left_sides: Callable[[], list[sp.Expr]]
+        self,
+        residuals: Sequence[sp.Expr],
+        first: Sequence[str],
+        left_sides: Callable[[], list[sp.Expr]],
+        shocks: Iterable[str] = (),
     ) -> None:
-        """Compile ``residuals``. Variables are listed as in ``first``, and then as they appear."""
+        """Compile ``residuals``. Variables are listed as in ``first``, shocks as in ``shocks``, then as they appear."""
         self.left_sides = left_sides
         residuals = screened(residuals)
         found = dict.fromkeys(value.variable for expr in residuals for value in sorted(expr.atoms(Dated), key=str))
-        self.shocks = [variable.name for variable in found if isinstance(variable, Shock)]
+        self.shocks = list(dict.fromkeys([*shocks, *(one.name for one in found if isinstance(one, Shock))]))
         names = [variable.name for variable in found if not isinstance(variable, Shock)]
         self.variables = list(dict.fromkeys([*(known_name(name, names, "variable") for name in first), *names]))
         if len(residuals) != len(names):

@@ -79,6 +79,10 @@ class Calibrated(ExplainsWhatItLacks):
             values[name] = formula(values)
         return values
 
+    def _idle_parameters(self) -> list[str]:
+        """Return those on which no result depends."""
+        return []
+
     def _logs(self) -> dict[str, bool | None]:
         """Say of some variables whether they are logs already. None is a doubt, and those left out are levels."""
         named = {name: True for name in self.variables if name.startswith("log_")}

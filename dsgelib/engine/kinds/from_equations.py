@@ -39,7 +39,9 @@ class EquationModel(Calibrated):
 
     equations: "Equations"
 
-    def _compile(self, residuals: list[sp.Expr], steady_state: Any, guess: Any, conditions: Any) -> None:
+    def _compile(
+        self, residuals: list[sp.Expr], steady_state: Any, guess: Any, conditions: Any, shocks: Iterable[str] = ()
+    ) -> None:
         if steady_state is not None and guess is not None:
             raise ModelError("Give steady_state= in closed form or a guess= to search from, not both.")
         typed = Typed()
@@ -47,7 +49,7 @@ class EquationModel(Calibrated):
         given = self._starting_values(steady_state if steady_state is not None else as_dict(guess, "guess"))
         self._written = {one.name for one in sp.Tuple(*residuals).atoms(sp.Symbol) if not isinstance(one, Value)}
         residuals = [self._explicit(expr) for expr in residuals]
-        self._system = system = System(residuals, list(given), self._left_sides)
+        self._system = system = System(residuals, list(given), self._left_sides, shocks)
         self._require_values(self._parameters_needed())
         if calibrated_shocks := self._calibration.entries.keys() & set(system.shocks) - set(system.parameters):
             name = min(calibrated_shocks)
@@ -64,8 +66,16 @@ class EquationModel(Calibrated):
         self._bounds = Bounds(system, dropped, lambda row: equation_in_words(system, row))
         self._by_use = cache(lambda: find_logs([by_name(expr) for expr in residuals], positive))
 
+    def _rest_from(self, guess: Mapping[str, Any]) -> None:
+        """Search for the steady state from another guess. This changes the model, so it is for one in the making."""
+        self._steady, self._found = self._steady.searching_from(self._starting_values(guess)), {}
+        self._steady.prepare(self._calibration.entries)
+
     def _logs_by_use(self) -> dict[str, bool | None]:
         return self._by_use()
+
+    def _idle_parameters(self) -> list[str]:
+        return self._calibration.unused(self._parameters_needed() | self._written | self._steady.parameters)
 
     def _report_unused(self, needed: set[str]) -> None:
         """A mistyped key would leave the parameter that was meant at some other value."""

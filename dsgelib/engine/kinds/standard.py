@@ -68,10 +68,11 @@ class Model(EquationModel):
         guess: Mapping[Any, Any] | None = None,
         conditions: Mapping[sp.Basic, str] | None = None,
         labels: Mapping[Any, str | Label] | None = None,
+        _shocks: Iterable[str] = (),
     ) -> None:
         super().__init__(calibration, labels)
         self.equations, self._vintages = as_equations(equations), Vintages()
-        self._compile([residual(equation) for equation in self.equations], steady_state, guess, conditions)
+        self._compile([residual(equation) for equation in self.equations], steady_state, guess, conditions, _shocks)
         self._report_unused(self._parameters_needed())
 
     def _explicit(self, expr: sp.Expr) -> sp.Expr:
