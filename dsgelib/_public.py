@@ -8,6 +8,7 @@ from .algebra.rewrite import E, steady, substitute
 from .algebra.symbols import parameters, shocks, t, variables
 from .data import us_quarterly
 from .data.reader import read_data
+from .derivation.blanks import Blank
 from .derivation.chain import approx, derive, hence, same
 from .derivation.exercises import exercise
 from .derivation.problems import maximize, minimize
@@ -25,6 +26,7 @@ from .modfile import read_mod
 __all__ = [
     "Band",
     "Bars",
+    "Blank",
     "CheckFailed",
     "E",
     "Indeterminate",

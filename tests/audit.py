@@ -12,6 +12,7 @@ from dsgelib.algebra.expectation import Expectation
 from dsgelib.algebra.rewrite import substitute
 from dsgelib.algebra.symbols import Value
 from dsgelib.derivation import chain, exercises, steps
+from dsgelib.derivation.blanks import Blank
 from dsgelib.derivation.checker.compare import compare
 from dsgelib.errors import FAILURES
 from dsgelib.errors.doubts import held_back
@@ -107,6 +108,19 @@ def _not_answers(answer, question):
         if given != answer or given is question.follows_from:
             yield from (given, given.reversed, Equation(residual(given), 0)) if isinstance(given, sp.Eq) else [given]
     yield from sign_flips(answer)
+
+
+def every_blank_is_marked(namespace):
+    blanks = {name: one for name, one in namespace.items() if isinstance(one, Blank)}
+    assert len(blanks) >= 4, "tag at least four cells key-step"
+    for name, blank in blanks.items():
+        left, right = blank._result.args
+        assert blank._marked(...).verdict == "unanswered"
+        for answer in (right, Equation(left, right)):
+            assert (marked := blank._marked(answer)).verdict == "right", f"{name}: {marked.words}"
+        pasted = [blank._result, left, *([] if blank._start in (None, right, blank._result) else [blank._start])]
+        for answer in (*pasted, -right, *list(sign_flips(right))[:4]):
+            assert blank._marked(answer).verdict != "right", f"{name}: {answer} is accepted for {blank._result}"
 
 
 def stored_figures_are_fresh(path):

@@ -5,6 +5,7 @@ import base64
 import contextlib
 import re
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 import independent
@@ -14,6 +15,7 @@ from browser import CHROMIUM, jupyterlab
 from jupyter_client.manager import start_new_kernel
 from playwright.sync_api import expect
 
+from dsgelib.course.editions import KEY_STEP, edition
 from dsgelib.stored import WIDGET
 
 TESTS = Path(__file__).parent
@@ -25,6 +27,12 @@ RECORD = f"__import__('sys').path.append({str(TESTS)!r}); import audit as _audit
 
 def cells(path, kind):
     return [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == kind]
+
+
+def printed(cell):
+    """Return each line of maths that a cell shows, as plain text."""
+    texts = [output.data["text/plain"] for output in cell.outputs if "text/latex" in output.get("data", {})]
+    return [line.lstrip("⇔⇒≈ ").split("  ")[0] for text in texts for line in text.splitlines()]
 
 
 def solutions(path):
@@ -42,23 +50,25 @@ def solutions(path):
 
 
 class Lesson:
-    """A kernel that has run a lesson. The first lesson runs in the browser, if there is one."""
+    """A kernel that has run a lesson, as an unfilled worksheet. The first runs in the browser, if there is one."""
 
     def __init__(self, path, stack):
         self.path, self.notebook = path, None
+        worksheet = Path(stack.enter_context(tempfile.TemporaryDirectory()), path.name)
+        worksheet.write_bytes(edition(path.read_bytes(), worksheet=True))
         if path == PATHS[0] and CHROMIUM:
-            self.notebook = stack.enter_context(jupyterlab([path]))(path.name)
+            self.notebook = stack.enter_context(jupyterlab([worksheet]))(path.name)
             self._execute = self.notebook.execute
             self.run(RECORD)
             self.notebook.run_all()
             return
-        manager, client = start_new_kernel(cwd=stack.enter_context(tempfile.TemporaryDirectory()))
+        manager, client = start_new_kernel(cwd=worksheet.parent)
         stack.callback(manager.shutdown_kernel, now=True)
         stack.callback(client.stop_channels)
         self._execute = lambda code: client.execute_interactive(code, timeout=900, output_hook=lambda _: None)[
             "content"
         ]
-        for code in [RECORD, *(cell.source for cell in cells(path, "code"))]:
+        for code in [RECORD, *(cell.source for cell in cells(worksheet, "code"))]:
             self.run(code)
 
     def run(self, code):
@@ -96,6 +106,15 @@ class TestLesson:
 
     def test_every_figure_follows_its_controls(self, lesson):
         lesson.run("_audit.every_figure_follows_its_controls()")
+
+    def test_the_worksheet_marks_its_blanks(self, lesson):
+        lesson.run("_audit.every_blank_is_marked(dict(globals()))")
+
+    def test_no_blank_is_given_away_by_the_next_cell(self, path):
+        for cell, later in pairwise(cells(path, "code")):
+            if KEY_STEP in cell.metadata.get("tags", ()):
+                result, shown = printed(cell)[-1], printed(later)
+                assert result not in shown, f"the next cell repeats {result}"
 
     def test_solutions_hold_and_every_flipped_sign_fails(self, lesson):
         assert len(solutions(lesson.path)) >= 3

@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     ours, for_jupyter = _split(list(sys.argv[1:] if arguments is None else arguments))
     asked = _parser().parse_args(ours)
     folder = Path(asked.folder or ("." if Path(FIRST_LESSON).exists() else DEFAULT_FOLDER)).expanduser().absolute()
-    _copy(folder)
+    _copy(folder, worksheet=getattr(asked, "worksheets", False), solutions=not getattr(asked, "no_solutions", False))
     if asked.command == "lab":
         _open_lab(folder, for_jupyter)
 
@@ -30,7 +30,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"dsgelib {version('dsgelib')}")
     commands = parser.add_subparsers(dest="command", required=True)
     copies = "Copy the course into a folder. No file is ever overwritten."
-    commands.add_parser("lessons", help=copies, description=copies).add_argument("folder", metavar="DIR")
+    lessons = commands.add_parser("lessons", help=copies, description=copies)
+    lessons.add_argument("folder", metavar="DIR")
+    lessons.add_argument("--worksheets", action="store_true", help="leave the key steps blank, to be filled in")
+    lessons.add_argument("--no-solutions", action="store_true", help="leave out the solutions to the exercises")
     opens = "Copy the course, and open JupyterLab there. Options, such as --no-browser, go to JupyterLab."
     commands.add_parser("lab", help=opens, description=opens).add_argument(
         "folder", metavar="DIR", nargs="?", help=f"left out: this folder if it has the course, or else {DEFAULT_FOLDER}"
@@ -52,9 +55,9 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
     return ours, options
 
 
-def _copy(folder: Path) -> None:
+def _copy(folder: Path, **edition: bool) -> None:
     try:
-        copied = copy_course(folder)
+        copied = copy_course(folder, **edition)
     except (FileExistsError, NotADirectoryError) as error:
         sys.exit(f"dsgelib: a file stands in the way of the folder {error.filename}. Rename it, or choose another DIR.")
     except OSError as error:
@@ -62,7 +65,7 @@ def _copy(folder: Path) -> None:
     print(f"The course is in {folder}. New files: {len(copied.written)}.", flush=True)
     if copied.different:
         print(f"Yours were kept: {', '.join(copied.different)}.")
-        print("For a fresh copy of one, rename it and run this again.", flush=True)
+        print("For a fresh copy of one, rename it and run this again. For all, choose a new folder.", flush=True)
 
 
 def _open_lab(folder: Path, options: list[str]) -> None:

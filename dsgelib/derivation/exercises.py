@@ -75,8 +75,13 @@ def exercise(
     allowed = None if in_terms_of is None else as_list(in_terms_of)
     question = Question(follows_from, as_list(using), hint, solve_for, allowed, form or {}, tolerance)
     marked = mark(answer, question)
+    is_number = marked.verdict == "right" and isinstance(answer, Real) and tolerance is not None
+    report(marked, sp.Float(answer, 6) if is_number else answer)
+
+
+def report(marked: Mark, answer: Any) -> None:
     if marked.verdict == "right":
-        statement = sp.Float(answer, 6) if isinstance(answer, Real) and tolerance is not None else as_statement(answer)
+        statement = as_statement(answer)
         order = as_typed(statement, None, ()).order
         show_all(lambda: [page.line(statement, order, None, marked.words, GREEN)])
     else:

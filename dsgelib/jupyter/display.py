@@ -1,7 +1,12 @@
 """Showing a result in a notebook exactly once."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+_withheld: ContextVar[list[Any] | None] = ContextVar("withheld", default=None)
 
 
 def notebook_shell() -> Any:
@@ -12,8 +17,21 @@ def notebook_shell() -> Any:
 
 def show(bundle: dict[str, Any], metadata: dict[str, Any] | None = None) -> None:
     """Put a MIME bundle under the running cell. Outside a notebook, do nothing."""
-    if shell := notebook_shell():
+    if (kept := _withheld.get()) is not None:
+        kept.append((bundle, metadata))
+    elif shell := notebook_shell():
         shell.display_pub.publish(bundle, metadata)
+
+
+@contextmanager
+def withheld() -> Iterator[list[tuple[dict[str, Any], dict[str, Any] | None]]]:
+    """Collect what would be shown, to show it later or never."""
+    kept: list[Any] = []
+    token = _withheld.set(kept)
+    try:
+        yield kept
+    finally:
+        _withheld.reset(token)
 
 
 class ShownWhenMade:
