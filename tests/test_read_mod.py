@@ -121,7 +121,7 @@ def test_an_estimation_gives_what_is_missing_its_starting_value(read):
 
 
 def test_a_deterministic_file_takes_shocks_in_its_own_units(read):
-    with pytest.warns(UserWarning, match="each shock has size 1"):
+    with pytest.warns(UserWarning, match="Each shock has size 1"):
         model = read(small(shocks="shocks; var e; periods 1:2; values 0.3; end; perfect_foresight_setup(periods=9);"))
     assert model.perfect_foresight({"e": [0.3, 0.3]})["x"][1] == pytest.approx(0.54)
 
@@ -169,6 +169,14 @@ def test_the_steady_state_can_be_supplied_in_python(read, tmp_path):
     assert linear.solve().irf("e")["y"][1] == pytest.approx(4 * 0.1 * 0.5)  # b keeps what the file gave it
     with pytest.raises(ModelError, match="Did you mean 'beta'"):
         read(text, steady_state={"betta": 0.98})
+
+
+def test_a_parameter_may_be_called_shock(read):
+    figure = explore(
+        read(three_shocks("shocks; var e; stderr s; end;").replace(" s;", " shock;").replace("s = ", "shock = "))
+    )
+    figure.set(shock=0.6)
+    assert figure.values["which_shock"] == "e" and figure.data["y"][0] == pytest.approx(0.6)
 
 
 def test_a_correlation_of_one(read):

@@ -77,13 +77,14 @@ def explore(
 
     def responses(model: Any, **chosen: str) -> Iterator[Lines]:
         names = [chosen[panel] for panel in PANELS] if PANELS[0] in chosen else shown
-        return _responses(model, chosen["shock"], list(dict.fromkeys(names)), periods)
+        return _responses(model, chosen[which], list(dict.fromkeys(names)), periods)
 
-    views, spare = {"shock": shocks[0]}, []
+    which = "which_shock" if "shock" in first.calibration else "shock"
+    views, spare = {which: shocks[0]}, []
     if is_open:
         if shock is None:  # a file may declare shocks to which it gives no size
             with held_back():
-                views["shock"] = next(
+                views[which] = next(
                     (one for one in shocks if first.solve().irf(one, periods).any(axis=None)), shocks[0]
                 )
         specs = offers.ranges(first)
@@ -92,7 +93,7 @@ def explore(
         )
         spare = [name for name in specs if name not in sliders]
     if len(shocks) > 1:
-        specs["shock"] = {words(name): name for name in shocks}
+        specs[which] = {words(name): name for name in shocks}
     if is_open and show is None and len(shown) < len(variables):
         views |= dict(zip(PANELS, shown, strict=True))
         specs |= dict.fromkeys(PANELS, {words(name): name for name in variables})

@@ -21,7 +21,7 @@ from dsgelib.errors.doubts import held_back, warn
 from .definitions import Definitions
 from .equations import Written, read_equations
 from .shocks import exogenous
-from .source import Line
+from .source import Line, Refused
 from .state import SHOCK, VARIABLE, State
 from .steady_block import SteadyBlock
 
@@ -36,7 +36,7 @@ def assemble(state: State, supplied: dict[str, Any]) -> Model:
         state.forget(name, state.places[name])
     definitions = Definitions(state, {name: value for name, value in supplied.items() if name not in names})
     meanings = exogenous(state, definitions)
-    levels = state.levels | block.levels(definitions, meanings)
+    levels = state.levels | (block.levels(definitions, meanings) if state.steady_block else _found_before(state))
     levels = {name: levels[name] for name in names if name in levels and name not in supplied}
     written = read_equations(state, definitions, meanings)
     is_closed = bool(state.steady_block) and supplied.keys().isdisjoint(names)
@@ -60,6 +60,15 @@ def assemble(state: State, supplied: dict[str, Any]) -> Model:
         if not abs(formula(steady(residual(one.equation)))(model._with_steady_state())) < DYNARES_TOLERANCE:
             raise NoSteadyState(one.line.says("this does not hold where the [static] equations rest. Check them."))
     return model
+
+
+def _found_before(state: State) -> dict[str, sp.Expr]:
+    """Of several steady states, a file may choose one by moving a parameter in steps, with ``steady`` after each."""
+    try:
+        is_linear = "linear" in state.model[0].text.lower()
+        return {} if is_linear else {name: sp.Float(find(name)) for name, find in state.outdated.items()}
+    except (ModelError, Refused):  # the model as it then stood is not the one asked for
+        return {}
 
 
 def _without_static(written: list[Written], is_closed: bool) -> tuple[list[Written], list[Written]]:

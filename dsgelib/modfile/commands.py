@@ -8,6 +8,7 @@ import sympy as sp
 
 from dsgelib.engine.compiler.screening import MOST_EQUATIONS
 from dsgelib.engine.kinds.standard import Model
+from dsgelib.errors import ModelError
 from dsgelib.errors.doubts import held_back, warn
 
 from . import estimated, shocks
@@ -17,6 +18,8 @@ from .scanner import Scanner, Statement
 from .source import Refused, at
 from .state import FORESEEN, PARAMETER, SHOCK, VARIABLE, State
 from .steady_block import assignments, parameters_set
+
+MOST_STEADIES = 100
 
 
 def _words(text: str) -> set[str]:
@@ -61,6 +64,10 @@ _OTHER_RESPONSES = {
     "loglinear": "so Dynare reports responses in logs. The model is in levels: use irf(shock, percent=True) / 100",
     "relative_irf": "so Dynare reports 100 times the response to a shock of 1. Here it is to one standard deviation",
 }
+_NO_PATH = (
+    "the file's own path is left out, and the model rests where that path ends. Each shock has size 1, so give "
+    "perfect_foresight the file's values less the shock's resting level, and any other start as initial=."
+)
 
 
 class Reading:
@@ -91,7 +98,7 @@ class Reading:
                 self._steady(self._scanner.statement(), keeps_levels=True)
             elif word == "resid":  # to Dynare 5 a MATLAB function, which needs no semicolon
                 self._steady(self._scanner.skip(r"\w+([ \t]*\([^()\n]*\))?"), keeps_levels=False)
-            elif word in IDLE:
+            elif word in IDLE or (word in ("std", "corr") and self._scanner.is_at(r"\w+\([\w, ]*\)\.(prior|options)")):
                 self._scanner.statement()
             else:
                 self._matlab.read(self._scanner.matlab())
@@ -126,6 +133,10 @@ class Reading:
                     raise Refused(f"a model may have up to {MOST_EQUATIONS:,} equations, and this has more.")
             elif word == "steady_state_model":
                 state.steady_block = [head, *body]
+                if state.steadies and any(map(state.is_in_use, parameters_set(state))):
+                    raise Refused(
+                        "Dynare has run this block already, at the command above it. Move it up, before that."
+                    )
             elif word in ("initval", "endval"):
                 self._levels(list(body))
             else:
@@ -136,9 +147,17 @@ class Reading:
             with at(*lines):
                 self.state.levels[self.state.require(name, VARIABLE, SHOCK, FORESEEN)] = self.state.value(tree, lines)
                 self.state.computed.pop(name, None)
+                self.state.outdated.pop(name, None)
+                if self.state.kinds[name] != VARIABLE:
+                    self.state.outdate()
 
     def _steady(self, statement: Statement, keeps_levels: bool) -> None:
         """From here on, a variable's name stands for its steady state, and the block's parameters have their values."""
+        self.state.steadies += 1
+        if self.state.steadies > MOST_STEADIES:
+            raise ModelError(
+                statement.lines[0].says(f"a file may call steady {MOST_STEADIES} times. Take longer steps.")
+            )
         then, is_certain = self.state.copy(), not self._matlab.opened
         model = cache(lambda: self._build(then))
 
@@ -165,9 +184,7 @@ class Reading:
         estimated.fill_in(state, self._estimated, shocks_too=word == "estimation")
         if word in FORESIGHT and not state.sizes and state.names(SHOCK):
             state.sizes = dict.fromkeys(state.names(SHOCK), sp.S.One)
-            warn(
-                line.says("the file's own path is left out, and each shock has size 1. Use perfect_foresight(shocks).")
-            )
+            warn(line.says(_NO_PATH))
         if later := self._scanner.still_to_come(TIMELESS):
             warn(
                 later.says(

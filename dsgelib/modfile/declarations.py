@@ -28,6 +28,8 @@ def declare(state: State, kind: str, statement: Statement) -> None:
             continue
         if name.lower() in ("var", "varexo", "parameters", "model", "end"):
             raise Refused(f"{name} cannot be a name. Is a semicolon missing before it?", down)
+        if name in state.parameters and name not in state.kinds:
+            raise Refused(f"{name} is needed for one of MATLAB's values above. Use another name.", down)
         if state.kinds.setdefault(name, kind) != kind:
             raise Refused(f"{name} is already declared with {state.kinds[name]}. Use another name.", down)
         if len(state.kinds) > MOST_NAMES:

@@ -28,7 +28,7 @@ class Definitions:
         self._places: dict[str, Line] = {}
         self._numbers: dict[str, float] = {}
         self._unjudged: set[str] = set()  # the caller's, and all that rests on them: they may need the steady state
-        for name in state.names(PARAMETER):
+        for name in dict.fromkeys([*state.names(PARAMETER), *state.parameters]):
             advice = f"the parameter {name} is never given a value. After its declaration, start a line with {name} ="
             missing = Gap(state.places[name].says(f"{advice} ...;"), real=True)
             self.define(name, state.parameters.get(name, missing), state.places[name])

@@ -27,7 +27,7 @@ def fill_in(state: State, entries: list[Statement], shocks_too: bool) -> None:
                 filter(None, fields[: min(shape, 1)] + fields[shape + 1 : shape + 2]), None
             ):  # or the mean
                 if is_size:
-                    state.resize(name, state.value(start, entry.lines))
+                    state.sizes[name] = state.value(start, entry.lines)
                 else:
                     state.assign(word, state.value(start, entry.lines), entry.lines[0])
                 filled[f"the size of {name}" if is_size else word] = entry

@@ -62,6 +62,8 @@ FUNCTIONS: Functions = {
 OUTSIDE: Functions = FUNCTIONS | {
     "floor": (sp.floor, (1,)),
     "ceil": (sp.ceiling, (1,)),
+    "round": (lambda x: _sign(x) * sp.floor(abs(x) + 0.5), (1,)),
+    "real": (lambda x: x, (1,)),
     "inv": (lambda x: 1 / x, (1,)),
     "norminv": (lambda p, mean=0, sd=1: mean + sd * math.sqrt(2) * sp.erfinv(2 * p - 1), (1, 3)),
     "logncdf": (lambda x, mean, sd: _normcdf(sp.log(x), mean, sd), (3,)),
@@ -81,13 +83,14 @@ def number(value: Any) -> sp.Expr:
 
 
 @lru_cache(maxsize=50_000)
-def _extent(expr: sp.Basic) -> tuple[int, int]:
-    sizes, depths = zip(*map(_extent, expr.args), strict=True) if expr.args and not expr.is_symbol else ((), ())
+def extent(expr: sp.Basic) -> tuple[int, int]:
+    """Return the number of parts, and how deep they are nested."""
+    sizes, depths = zip(*map(extent, expr.args), strict=True) if expr.args and not expr.is_symbol else ((), ())
     return 1 + sum(sizes), 1 + max(depths, default=0)
 
 
 def checked(expr: sp.Expr) -> sp.Expr:
-    size, depth = _extent(expr)
+    size, depth = extent(expr)
     if size > LARGEST or depth > DEEPEST:
         raise Refused(
             f"written out in full, an expression may have {LARGEST:,} parts, nested {DEEPEST} deep, and this has more. "
@@ -146,6 +149,10 @@ class Translator:
         if (meaning := self._named(str(name))) is None:
             if self._may_date is not None:
                 raise Refused(f"{name} is not declared. Add it to var, varexo or parameters.", name.line - 1)
+            if name.lower() in ("inf", "nan"):
+                raise NoValue(
+                    f"{name} is not a finite number. Use a large one, or take the limit by hand.", name.line - 1
+                )
             raise NoValue(f"{name} has no value here. Give it one above this line.", name.line - 1)
         return meaning
 
@@ -156,6 +163,8 @@ class Translator:
         if self._named(str(name)) is not None:
             if in_model:
                 raise Refused(f"the local {name} takes no lead or lag. Write out its formula.", name.line - 1)
+            if (element := self._named(f"{name}({','.join(str(self(one)) for one in arguments)})")) is not None:
+                return element
             raise NoValue(
                 f"{name}(...) is not read. Give its value, or for a product write {name}*(...).", name.line - 1
             )

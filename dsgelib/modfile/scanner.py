@@ -16,6 +16,8 @@ from .source import Line, quoted
 
 _COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*.*?\*/)|(?P<unclosed>/\*)"
 _GAP = re.compile(rf"[\s;]+|{_COMMENT}", re.S)
+# Only there does a comment between %{ and %} reach MATLAB whole. Elsewhere Dynare takes away its two ends.
+_GAP_IN_VERBATIM = re.compile(r"%\{[ \t]*\n.*?(?:(?<=\n)[ \t]*%\}[ \t]*\n|\Z)|" + _GAP.pattern, re.S)
 _WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _IN_DYNARE = re.compile(rf"""{_COMMENT}|(?P<stop>;)|'[^']*'|"[^"\n]*"|\$[^$]*\$|[^;'"$/%]+|.""", re.S)
 # In MATLAB, a quote straight after a value is a transpose.
@@ -46,9 +48,9 @@ class Scanner:
         self._starts = list(accumulate((len(line.text) + 1 for line in self._lines), initial=0))
         self._at = 0
 
-    def next_word(self) -> str | None:
+    def next_word(self, gaps: re.Pattern[str] = _GAP) -> str | None:
         """Move to the next statement and return its first word, which may be empty. At the end, return None."""
-        while gap := _GAP.match(self._text, self._at):
+        while gap := gaps.match(self._text, self._at):
             self._step(gap)
         if self._at == len(self._text):
             if self._fault:
@@ -76,6 +78,9 @@ class Scanner:
             parts.append(" " if piece["continued"] else text)
         self._unfinished(start, "opens a bracket that is never closed.")
 
+    def is_at(self, pattern: str) -> bool:
+        return bool(re.compile(pattern).match(self._text, self._at))
+
     def skip(self, pattern: str) -> Statement:
         start = self._at
         found = re.compile(pattern).match(self._text, start)
@@ -84,7 +89,7 @@ class Scanner:
 
     def block(self, head: Statement, is_matlab: bool = False) -> Iterator[Statement]:
         """Yield the statements up to ``end;``."""
-        while (word := self.next_word()) is not None:
+        while (word := self.next_word(_GAP_IN_VERBATIM if is_matlab else _GAP)) is not None:
             if is_matlab and not _END.match(self._text, self._at):
                 yield self.matlab()
             elif word.lower() != "end":

@@ -15,7 +15,7 @@ from .definitions import Definitions
 from .parsing import parse
 from .scanner import Statement
 from .source import Refused, at
-from .state import FORESEEN, SHOCK, VARIABLE, State, gap
+from .state import FORESEEN, SHOCK, VARIABLE, State
 
 MOST_CORRELATED = 30
 
@@ -23,7 +23,7 @@ MOST_CORRELATED = 30
 def read_block(state: State, head: Statement, body: Iterable[Statement]) -> None:
     """As in Dynare, a block's variances are set first, wherever they stand in it."""
     if "overwrite" in head.text.lower():
-        state.sizes, state.correlations = {}, {}
+        state.sizes, state.correlations, state.scales = {}, {}, {}
     chosen, pairs = "", []
     for statement in body:
         if re.match(r"(periods|values)\b", statement.text, re.I):  # a path is an experiment, and no part of the model
@@ -46,14 +46,15 @@ def read_block(state: State, head: Statement, body: Iterable[Statement]) -> None
             elif tree.data != "stderr" and value.is_negative:
                 raise Refused("a variance cannot be negative.")
             else:
-                state.resize(names[0], value if tree.data == "stderr" else sp.sqrt(value))
+                state.sizes[names[0]] = value if tree.data == "stderr" else sp.sqrt(value)
     for kind, names, value, line in pairs:
-        both = sp.Mul(*(abs(state.sizes.get(name, sp.S.Zero)) for name in names))
-        if both == 0:
-            impossible = kind == "covariance" and value != 0
-            value = gap(line, "these shocks have a covariance, so give each a variance.") if impossible else sp.S.Zero
-        state.correlations[frozenset(names)] = value / both if kind == "covariance" and both != 0 else value
+        pair = frozenset(names)
+        state.correlations[pair], state.scales[pair] = value, _both(state, pair) if kind == "correlation" else sp.S.One
         state.places[" ".join(sorted(names))] = line
+
+
+def _both(state: State, pair: frozenset[str]) -> sp.Expr:
+    return sp.Mul(*(abs(state.sizes.get(name, sp.S.Zero)) for name in pair))
 
 
 def exogenous(state: State, definitions: Definitions) -> dict[str, sp.Expr]:
@@ -63,7 +64,9 @@ def exogenous(state: State, definitions: Definitions) -> dict[str, sp.Expr]:
         meanings[name] = definitions.define(name, state.levels.get(name, sp.S.Zero), state.places[name])
     for name in names:
         size, line = state.sizes.get(name, sp.S.Zero), state.places[name]
-        size = definitions.add(f"stderr_{name}", size, line, f"standard deviation of {name}")
+        size = definitions.add(
+            f"stderr_{name}", abs(size) if size.is_number else size, line, f"standard deviation of {name}"
+        )
         sizes[name] = abs(size) if definitions.number(size) < 0 else size
         level = state.levels.get(name, sp.S.Zero)
         meanings[name] = definitions.add(f"level_{name}", level, line, f"resting level of {name}") if level != 0 else 0
@@ -76,9 +79,14 @@ def exogenous(state: State, definitions: Definitions) -> dict[str, sp.Expr]:
 
 def _cholesky(state: State, moving: list[str], definitions: Definitions) -> dict[str, dict[str, sp.Expr]]:
     """Factor the correlations, in the order of varexo: an innovation also moves the shocks declared after its own."""
-    for value in state.correlations.values():
-        definitions.number(value)
-    given = {pair: value for pair, value in state.correlations.items() if value != 0 and pair <= set(moving)}
+    given = {}
+    for pair, value in state.correlations.items():
+        scale, both = state.scales[pair], _both(state, pair)
+        if pair <= set(moving) and (correlation := value if scale == both else value * scale / both) != 0:
+            given[pair] = correlation
+        elif definitions.number(value * scale):
+            line = state.places[" ".join(sorted(pair))]
+            raise ModelError(line.says("these shocks have a covariance, so give each a variance."))
     names = [name for name in moving if any(name in pair for pair in given)]
     if not names:
         return {}

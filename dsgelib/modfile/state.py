@@ -14,11 +14,12 @@ import sympy as sp
 from dsgelib.algebra.symbols import Parameter
 from dsgelib.errors import ModelError
 
-from .expressions import NoValue, Translator, checked, number
+from .expressions import NoValue, Translator, checked, extent, number
 from .scanner import Statement
 from .source import Line, Refused
 
 VARIABLE, SHOCK, FORESEEN, PARAMETER = "var", "varexo", "varexo_det", "parameters"
+LONGEST_WRITTEN_OUT = 30
 
 
 class Gap(sp.Dummy):
@@ -45,11 +46,17 @@ class State:
         self.meanings: dict[str, str] = {}
         self.predetermined: set[str] = set()
         self.parameters: dict[str, sp.Expr] = {}
-        self.workspace: dict[str, sp.Expr] = {}  # MATLAB's variables, which include a copy of each parameter
+        self.workspace: dict[
+            str, sp.Expr
+        ] = {}  # MATLAB's variables, with a copy of each parameter, and v(2) for an element
         self.levels: dict[str, sp.Expr] = {}  # from initval
         self.sizes: dict[str, sp.Expr] = {}  # standard deviations
+        # A covariance is the product of these two: a correlation and the sizes when it was given, or itself and 1.
         self.correlations: dict[frozenset[str], sp.Expr] = {}
+        self.scales: dict[frozenset[str], sp.Expr] = {}
         self.computed: dict[str, Callable[[str], float]] = {}  # what `steady` has set, found only if it is used
+        self.outdated: dict[str, Callable[[str], float]] = {}  # the same, from before a later change of the model
+        self.steadies = 0
         self.model: list[Statement] = []  # the head of the block, and then its statements
         self.steady_block: list[Statement] = []
         self.featured: list[str] = []  # the variables that the file asks to see
@@ -72,11 +79,11 @@ class State:
     def value(self, tree: Any, lines: list[Line], named: Callable[[str], sp.Expr | None] | None = None) -> sp.Expr:
         """Return what an expression outside the model block stands for now."""
         try:
-            return Translator(named or self._in_dynare)(tree)
+            return Translator(named or self.in_dynare)(tree)
         except NoValue as why:
             return gap(lines[min(why.lines_down, len(lines) - 1)], str(why))
 
-    def _in_dynare(self, name: str) -> sp.Expr | None:
+    def in_dynare(self, name: str) -> sp.Expr | None:
         if name in self.computed:
             return number(self.computed[name](name))
         if self.kinds.get(name) == PARAMETER:
@@ -100,6 +107,26 @@ class State:
         (value,) = self.forget(name, line, value)
         self.parameters[name], self.workspace[name], self.places[name] = value, symbol(name), line
         self.computed.pop(name, None)
+        self.outdate()
+
+    def outdate(self) -> None:
+        """The steady state has moved, and Dynare's next search starts from the last one that it found."""
+        self.outdated |= {name: find for name, find in self.computed.items() if self.kinds[name] == VARIABLE}
+
+    def set_in_matlab(self, name: str, value: sp.Expr, line: Line) -> None:
+        """A long formula becomes a parameter, since written out wherever it is used it would soon be huge."""
+        if extent(value)[0] > LONGEST_WRITTEN_OUT:
+            helper = f"{name}_tmp{len(self.parameters)}"
+            self.parameters[helper], self.places[helper], value = value, line, symbol(helper)
+        self.clear(name)
+        self.workspace[name] = value
+
+    def clear(self, name: str) -> None:
+        if self.workspace.pop(name, None) is not None and f"{name}(1)" in self.workspace:
+            self.workspace = {key: value for key, value in self.workspace.items() if not key.startswith(f"{name}(")}
+
+    def is_in_use(self, name: str) -> bool:
+        return name in self._in_use
 
     def forget(self, name: str, line: Line, *more: sp.Expr) -> Iterable[sp.Expr]:
         """Put a parameter's value in its place, everywhere and in ``more``, since it is about to get another."""
@@ -119,11 +146,4 @@ class State:
         return list(map(frozen, more))
 
     def _tables(self) -> Iterator[dict[Any, sp.Expr]]:
-        yield from (self.parameters, self.workspace, self.levels, self.sizes, self.correlations)
-
-    def resize(self, shock: str, size: sp.Expr) -> None:
-        """Set a standard deviation. Dynare keeps covariances, so the correlations given before it change."""
-        size, old = abs(size) if size.is_number else size, self.sizes.get(shock, sp.S.Zero)
-        for pair in (pair for pair in self.correlations if shock in pair and size != old):
-            self.correlations[pair] *= abs(old / size) if size != 0 else 0
-        self.sizes[shock] = size
+        yield from (self.parameters, self.workspace, self.levels, self.sizes, self.correlations, self.scales)

@@ -21,7 +21,7 @@ from .state import PARAMETER, VARIABLE, State, symbol
 def assignments(statements: list[Statement]) -> Iterator[tuple[str, Any, list[Line]]]:
     for statement in statements:
         with at(*statement.lines):
-            advice = "Write name = formula; with no call to a MATLAB function."
+            advice = "Is a semicolon missing before it? Write name = formula; with no call to a MATLAB function."
             name, tree = parse("dynare", "assignment", statement.text, advice).children
         yield str(name), tree, statement.lines
 

@@ -48,10 +48,27 @@ SAMPLES = {
         before="t = [1 2; 3 4]; name = 'it''s 50%';\nu = 2.^-1 * pi ...\n / 4;\nset_param_value('a', u*b)\n"
         "b = norminv(0.7) + floor(1.5)/10;"
     ),
+    "arrays": small(
+        before="v = [0.1, -a 2*b\n 0.4 0.5 0.6]; t = mean([a b]) + sum([1, 2])/10;\na = v(2, 1) - v(3)/5;\n"
+        "eps = 3;\nclear eps\nu = get_param_by_name('a') + round(-2.5)/10; # so says Octave\nb = t - u + eps;"
+    ),
+    "long_chain_of_values": small(
+        before="t = b;\n" + "t = (t^2 + sqrt(t) + exp(-t)*a)/(2 + t);\n" * 30 + "b = t;\na = 0.1;"
+    ),
+    "block_comment": small(before="verbatim;\n%{\nset_param_value('b', 0.1)\n%}\nend;\n%{\na = 0.2;\n%}"),
+    "steps_between_steady_states": small(
+        "(y - 10*a)*(y - 10*a - 4) = x;",
+        after="initval; y = 9; end; steady;\n" + "a = a + 0.1;\nsteady(tolf=1e-13);\n" * 4,
+    ),
+    "covariance_outlives_sizes": three_shocks(
+        "shocks; var e,u = 0.5; end; shocks; var e=1; var u=4; var v=1; corr u,v=.5; end;\n"
+        "shocks; var v=0; end; shocks; var v=2; end;"
+    ),
     "only_a_copy_is_set": small(before="t = 1; a = 0.9;\nu = a;\nb = u - a;"),
     "matlab_that_prints": small(
         before="close all; clc\nformat long\nfor j = 1:2\n  if a > 0, disp(['a is ' num2str(a)]); end\nend\n"
-        "fprintf('%d; end\\n', b'); options_.noprint = 1;\nverbatim;\nvar = 1; % fine here\nend;",
+        "fprintf('%d; end\\n', b'); options_.noprint = 1;"
+        "\nif a > 1 disp('no') end\nverbatim;\nvar = 1; % fine here\nend;",
         after="resid\nsteady; check;\nmodel_info;",
     ),
     "comments": small("y = a* /* one; \n two */ y(+1) % three; it's\n + x; // four; $", before="/* a = 9;\n*/ %a = 8;"),
