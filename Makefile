@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LESSONS ?= $(wildcard notebooks/*.ipynb)
-# These test the packaging, the pinned versions and the last release, and not today's course.
-OLDEST_SKIPS := $(foreach name,course project released,--ignore tests/test_$(name).py)
+BRANCH ?= main
+# These test the packaging, the pinned versions, the last release and the site, and not today's course.
+OLDEST_SKIPS := $(foreach name,course project released website,--ignore tests/test_$(name).py)
 
 # The matrices are small: more BLAS threads would only compete with the browser and with other tests.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: lab test test-oldest rehearse lint notebooks bench
+.PHONY: lab test test-oldest rehearse lint notebooks site bench
 
 lab: .venv/course
 	$(BIN)/jupyter lab --ip=127.0.0.1 --allow-root \
@@ -30,6 +31,9 @@ lint: .venv/dev
 
 notebooks: .venv/course
 	$(BIN)/python -m dsgelib.stored $(LESSONS)
+
+site: .venv/site
+	$(BIN)/python -m website $(LESSONS) --repository "$(REPOSITORY)" --branch "$(BRANCH)"
 
 bench: .venv/peers .venv/proxy
 	$(BIN)/python benchmarks/linear.py
@@ -57,6 +61,12 @@ $(BIN)/pip:
 .venv/oldest/ready: pyproject.toml tests/bounds.py | $(BIN)/pip
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install -e '.[dev]' $$($(BIN)/python tests/bounds.py)
+	touch $@
+
+.venv/site: .venv/course
+	@command -v npm >/dev/null || { echo "The site needs npm, which comes with Node.js, to fetch MathJax."; exit 1; }
+	$(BIN)/pip install -c constraints.txt -e '.[site]'
+	npm install --no-package-lock --ignore-scripts --prefix .venv/mathjax mathjax@3.2.2
 	touch $@
 
 .venv/peers: .venv/dev

@@ -17,6 +17,8 @@ def __getattr__(name: str) -> object:
     """Load late. Each student's Jupyter server imports `stored`, and SymPy and SciPy would add 100 MB to it."""
     if name in ("models", "solvers"):
         return _import_module(f".{name}", __name__)
+    if name == "__version__":
+        return _import_module("importlib.metadata").version(__name__)
     if name == "__all__":
         return [*_import_module("._public", __name__).__all__, "models"]
     if not name.startswith("_") and name in (public := _import_module("._public", __name__)).__all__:

@@ -11,11 +11,15 @@ import urllib.request
 import venv
 from pathlib import Path
 
+import nbformat
 import pytest
+from bounds import PROJECT
 from browser import server_address
+from sympy import Eq
 
-from dsgelib import course
+from dsgelib import Blank, course, t, variables
 from dsgelib.course.command import _split, main
+from dsgelib.jupyter.sealing import sealed
 
 ROOT = Path(__file__).parent.parent
 LESSONS = sorted(path.name for path in ROOT.glob("notebooks/*.ipynb"))
@@ -50,8 +54,60 @@ def test_a_students_files_are_never_touched(tmp_path, capsys):
     assert f"New files: 1.\nYours were kept: {LESSONS[0]}, {LESSONS[2]}" in capsys.readouterr().out
 
 
+def test_a_folder_of_the_last_release_keeps_its_files_and_gains_the_new_lessons(tmp_path):
+    released = json.loads((ROOT / "tests" / "released" / "code.json").read_text(encoding="utf-8"))
+    old = {name: json.dumps(code) for name, code in released.items() if name in LESSONS}
+    for name, text in old.items():
+        (tmp_path / name).write_text(text)
+    for options in ([], ["--worksheets", "--no-solutions"]):
+        main(["lessons", str(tmp_path), *options])
+        assert len(old) == 16 and {name: (tmp_path / name).read_text() for name in old} == old
+        assert (tmp_path / LESSONS[-1]).read_bytes() == dict(course.course_files())[LESSONS[-1]]
+
+
+@pytest.mark.parametrize("options", ["--worksheets", "--no-solutions", "--no-solutions --worksheets"])
+def test_an_edition_leaves_out_only_what_it_should(options, tmp_path):
+    main(["lessons", str(tmp_path), *options.split()])
+    for name in LESSONS:
+        whole, made = (nbformat.read(folder / name, 4) for folder in (ROOT / "notebooks", tmp_path))
+        nbformat.validate(made)
+        prose, code = ([cell for cell in made.cells if cell.cell_type == kind] for kind in ("markdown", "code"))
+        assert any("<details>" in cell.source for cell in prose) == ("--no-solutions" not in options)
+        assert sum("<details>" not in one.source for one in whole.cells if one.cell_type == "markdown") <= len(prose)
+        original, text = (
+            [cell for cell in whole.cells if cell.cell_type == "code"],
+            "\n".join(one.source for one in code),
+        )
+        if "--worksheets" in options:
+            left_out = [cell for cell in original if cell.source not in text]
+            assert left_out == [cell for cell in original if "key-step" in cell.metadata.get("tags", ())]
+            assert text.count(".mark(answer)") == len(left_out) >= 4 and not any(cell.outputs for cell in code)
+        else:
+            assert code == original
+
+
+def test_a_blank_is_marked_and_spoils_nothing(page):
+    names = {
+        "c": variables("c", positive=True),
+        "lam": variables("lam", positive=True),
+        "t": t,
+        "Eq": Eq,
+        "Blank": Blank,
+    }
+    exec(f"step = Blank({sealed('demand = check(Eq(c[t], 1 / lam[t] ** 2), Eq(lam[t], c[t] ** -0.5))')!r})", names)
+    step, c, lam = names["step"], names["c"], names["lam"]
+    for answer, words in ((..., "Not answered"), (lam[t] ** 2, "Not yet"), (c[t], "not asked for"), ("x", "cannot be")):
+        step.mark(answer)
+        assert words in page[-1]["text/plain"] and names["demand"] == Eq(c[t], lam[t] ** -2)
+    assert "Your turn" in page.of("plain") and "**(-2)" not in page.of("plain") and not page.of("latex").strip()
+    step.mark(Eq(lam[t] ** -2, c[t]))
+    assert "✓ right" in page.of("plain") and "Working" in page.of("markdown")
+    with pytest.raises(ValueError, match="has been changed"):
+        Blank("not sealed")
+
+
 def test_a_failed_write_leaves_no_half_file(tmp_path, monkeypatch):
-    monkeypatch.setattr(course, "course_files", lambda: [("lesson.ipynb", "not bytes")])
+    monkeypatch.setattr(course, "course_files", lambda **_: [("lesson.ipynb", "not bytes")])
     with pytest.raises(TypeError):
         course.copy_course(tmp_path)
     assert not list(tmp_path.iterdir())
@@ -106,7 +162,9 @@ def test_an_installation_has_the_whole_course(installed, tmp_path):
         assert (tmp_path / "cours d'été" / name).read_bytes() == content
 
     use = "import dsgelib as d; d.us_quarterly(); d.explore(m := d.models.hybrid()).save('a.csv'); m.to_dynare()"
-    script = f"{use}; assert 'site-packages' in d.__file__"
+    subprocess.run([installed["scripts"] / "dsgelib", "lessons", "class", "--worksheets"], **options)
+    use += "; d.read_mod('class/data/habits.mod').solve()"
+    script = f"{use}; assert 'site-packages' in d.__file__ and d.__version__ == {PROJECT['version']!r}"
     subprocess.run([installed["scripts"] / "python", "-c", script], **options)
 
 

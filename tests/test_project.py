@@ -8,6 +8,7 @@ import sys
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
+import nbformat
 import pytest
 import yaml
 from bounds import BOUNDS, PROJECT
@@ -37,6 +38,17 @@ def test_examples_run_and_links_lead_somewhere(page):
         exec(code, namespace)
     for link in re.findall(r"\]\(([\w./]+\.(?:md|ipynb|png))", text):
         assert (page.parent / link).exists(), link
+
+
+def test_the_teaching_plans_fit_the_lessons():
+    plans, sections = (ROOT / "docs/teaching.md").read_text(encoding="utf-8"), {}
+    for path in ROOT.glob("notebooks/*.ipynb"):
+        prose = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown"]
+        sections[path.name[:2]] = re.findall(r"^## (\d+)\.", "\n".join(prose), re.M)
+        minutes = re.search(rf"{path.name}\) \| ([\d +]+) \|", plans)[1].split(" + ")
+        assert set(minutes) <= set(re.findall(r"\d+", " ".join(prose[:3]))), path.name
+    for lesson, named in re.findall(r"\b(\d\d) (§[\d–, §]+)", plans):
+        assert set(re.findall(r"[§–](\d+)", named)) <= set(sections[lesson]), (lesson, named)
 
 
 def test_the_reference_lists_every_public_name():

@@ -14,9 +14,11 @@ KEY_STEP = "key-step"  # the tag of a cell whose last check or derive a workshee
 Cell = dict[str, Any]
 
 _SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.S)
-_INSTRUCTIONS = """> **This is a worksheet.** Choose Run All. Where a step says *Your turn*, do it on paper, replace the \
-three dots with your result, and run that cell. Later cells work whatever you answer. If you are stuck, `step_1.show()` \
-gives the first step away, and so on."""
+_INSTRUCTIONS = (
+    "> **This is a worksheet.** Choose Run All. Where a step says *Your turn*, do it on paper, replace the three dots "
+    "with your result, and run that cell. Later cells work whatever you answer. If you are stuck, `step_1.show()` "
+    "gives the first step away, and so on."
+)
 
 
 def edition(lesson: bytes, *, worksheet: bool = False, solutions: bool = True) -> bytes:

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from dsgelib.algebra.equation import Equation
 from dsgelib.algebra.sums import TOTALS
-from dsgelib.algebra.symbols import Value, Variable, free_symbols, t
+from dsgelib.algebra.symbols import Dated, Steady, Value, Variable, free_symbols, t
 from dsgelib.algebra.working import Note, working_of
 from dsgelib.errors.arguments import as_list, listing
 from dsgelib.jupyter.display import show, withheld
@@ -62,19 +63,28 @@ class Blank:
 
     def _typed(self, symbol: sp.Expr) -> str:
         """Return what the lesson calls a symbol in Python."""
-        known = {one: name for name, one in self._names.items() if isinstance(one, sp.Symbol) and name[0] != "_"}
+        kinds = sp.Symbol | UndefinedFunction
+        known = {one: name for name, one in self._names.items() if isinstance(one, kinds) and name[0] != "_"}
         known = {one.hat: f"{name}.hat" for one, name in known.items() if isinstance(one, Variable)} | known
-        return str(symbol) if self._names.get(str(symbol)) == symbol else known.get(symbol, str(symbol))
+        return str(symbol) if self._names.get(str(symbol)) is symbol else known.get(symbol, str(symbol))
 
     def _ask(self) -> None:
         order, words = working_of(self._result).order, list[Any](["Your turn."])
         if isinstance(self._start, sp.Eq) and (title := working_of(self._start).title):
             words += [f"Start from {title}."]
+        elif isinstance(self._start, sp.Eq) and self._lines:
+            words += ["Start from", self._start, "."]
         if titles := [title for one in self._using if not self._lines and (title := working_of(one).title)]:
             words += [f"Use {listing(titles)}."]
         for number, line in enumerate(self._lines, start=1):
             words += [f"{number}:" if len(self._lines) > 1 else "One move:", *line.why, "."]
-        words += [f"Type the right side, in {listing(map(self._typed, self._symbols()), 99) or 'numbers'}"]
+        right = self._result.rhs
+        indices = {one for value in right.atoms(Value) for part in value.args[1:] for one in part.free_symbols}
+        functions = sorted({call.func for call in right.atoms(AppliedUndef)}, key=str)
+        resting, dated = ({value.variable for value in right.atoms(kind)} for kind in (Steady, Dated))
+        typed = [self._typed(one) for one in (*functions, *self._symbols()) if one not in indices | resting - dated]
+        typed += sorted(f"{self._typed(one)}.ss" for one in resting)
+        words += [f"Type the right side, in {listing(typed, 99) or 'numbers'}"]
         show(page.explained(Note(tuple(words), Equation(self._result.lhs, _UNKNOWN)), order))
 
     def mark(self, answer: Any) -> None:
