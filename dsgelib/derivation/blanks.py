@@ -79,10 +79,10 @@ class Blank:
         for number, line in enumerate(self._lines, start=1):
             words += [f"{number}:" if len(self._lines) > 1 else "One move:", *line.why, "."]
         right = self._result.rhs
-        indices = {one for value in right.atoms(Value) for part in value.args[1:] for one in part.free_symbols}
-        functions = sorted({call.func for call in right.atoms(AppliedUndef)}, key=str)
         resting, dated = ({value.variable for value in right.atoms(kind)} for kind in (Steady, Dated))
-        typed = [self._typed(one) for one in (*functions, *self._symbols()) if one not in indices | resting - dated]
+        plain = free_symbols(right.xreplace({value: sp.Dummy() for value in right.atoms(Value)}))  # not mere indices
+        functions = sorted({call.func for call in right.atoms(AppliedUndef)}, key=str)
+        typed = [self._typed(one) for one in (*functions, *(one for one in self._symbols() if one in dated | plain))]
         typed += sorted(f"{self._typed(one)}.ss" for one in resting)
         words += [f"Type the right side, in {listing(typed, 99) or 'numbers'}"]
         show(page.explained(Note(tuple(words), Equation(self._result.lhs, _UNKNOWN)), order))
@@ -113,7 +113,7 @@ class Blank:
             "give what the left side equals": lambda one: (
                 left in one.args if is_equation else right.has(left) or not one.has(left)
             ),
-            "simplify it": lambda one: sp.count_ops(one) <= most,
+            "simplify it": lambda one: one == right or (one != self._start and sp.count_ops(one) <= most),
         }
         kinds = [kind for kind in (*TOTALS, sp.Derivative) if (self._result if is_equation else right).has(kind)]
         allowed = [*self._symbols(), *(free_symbols(left) if is_equation else ()), *kinds]
