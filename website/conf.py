@@ -18,5 +18,9 @@ html_favicon = "static/favicon.svg"
 html_copy_source = html_show_copyright = html_use_index = False
 mathjax_path = "mathjax/tex-chtml-full.js"
 # site.js sets the maths. The menu is off, since its options would fetch parts of MathJax that are not here.
-mathjax3_config = {"startup": {"typeset": False}, "options": {"enableMenu": False}, "chtml": {"displayAlign": "left"}}
+mathjax3_config = {
+    "startup": {"typeset": False},
+    "options": {"enableMenu": False},
+    "chtml": {"displayAlign": "left", "matchFontHeight": False, "scale": 1.08},
+}
 myst_update_mathjax = False
