@@ -5,7 +5,7 @@ import re
 import nbformat
 import pytest
 from nbconvert import HTMLExporter
-from sympy import Eq, Integral, Rational, Sum, exp, log, oo, symbols
+from sympy import Eq, ImmutableMatrix, Integral, Rational, Sum, exp, log, oo, symbols
 
 from dsgelib import (
     CheckFailed,
@@ -26,7 +26,7 @@ from dsgelib import (
     t,
     variables,
 )
-from dsgelib.algebra.latex import LINE, width
+from dsgelib.algebra.latex import LINE, typeset, width
 
 x, y, z, pi = variables("x y z pi")
 C, K, N, P, W, Y, lam = variables("C K N P W Y lam", positive=True)
@@ -198,3 +198,9 @@ def test_an_export_has_the_line_and_its_working(page):
     assert in_order(
         html, "x_{t} = y_{t} - z_{t}", "✓", "<details>", r"$\displaystyle y_{t} = x_{t} + z_{t}$", "</details>"
     )
+
+
+def test_a_wide_matrix_is_not_broken_across_rows():
+    entry = sum(parameters(" ".join(f"weight_{n}" for n in range(30))))
+    inside = typeset(ImmutableMatrix([[entry, 1], [1, entry]])).split(r"\begin{matrix}")[1].split(r"\end{matrix}")[0]
+    assert inside.count(r"\\") == 1 and inside.count("&") == 2

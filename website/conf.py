@@ -21,6 +21,6 @@ mathjax_path = "mathjax/tex-chtml-full.js"
 mathjax3_config = {
     "startup": {"typeset": False},
     "options": {"enableMenu": False},
-    "chtml": {"displayAlign": "left", "matchFontHeight": False, "scale": 1.08},
+    "chtml": {"displayAlign": "left", "matchFontHeight": False, "scale": 1.02},
 }
 myst_update_mathjax = False

@@ -22,7 +22,7 @@ def lesson_page(name: str, notebook: Any, outputs: list[Any] | None, binder: str
     """Without recorded ``outputs``, the page has those stored in the notebook, and its figures stand still."""
     cells = code_cells(notebook)
     for cell, shown in zip(cells, outputs or [cell.outputs for cell in cells], strict=True):
-        cell.outputs = [_still(output) for output in shown if not _asks_for_an_answer(output)]
+        cell.outputs = [_for_the_page(output) for output in shown if not _asks_for_an_answer(output)]
     on_binder = f'<a href="{html.escape(binder)}">run it on Binder</a>, or ' if binder else ""
     bar = (
         '<div class="lesson-bar" id="live-lesson">'
@@ -40,7 +40,9 @@ def _asks_for_an_answer(output: Any) -> bool:
     return output.get("data", {}).get("text/plain", "").startswith("Not answered yet")
 
 
-def _still(output: Any) -> Any:
+def _for_the_page(output: Any) -> Any:
+    if "<table" in (table := output.get("data", {}).get("text/html", "")):  # JupyterLab sets the maths in a table
+        output.data["text/html"] = re.sub(r"\$([^$<]+)\$", r'<span class="math">\\(\1\\)</span>', table)
     if "image/png" in output.get("data", {}):
         titles = "; ".join(panel["title"] for panel in output.metadata.get("dsgelib", {}).get("panels", []))
         source = f"data:image/png;base64,{output.data['image/png']}"

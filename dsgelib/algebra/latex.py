@@ -47,7 +47,7 @@ def in_rows(pieces: list[str], room: float) -> list[str]:
 
 def _opened(piece: str, room: float) -> list[str]:
     """Break a term that is wider than a row between the terms of its widest bracket, as in a Lagrangian."""
-    if width(piece) <= room + 8:
+    if width(piece) <= room + 8 or r"\begin{" in piece:  # a matrix has rows of its own
         return [piece]
     brackets: list[list[int]] = []  # for each outermost one: where it opens, where each term starts, where it closes
     groups = depth = 0

@@ -76,16 +76,20 @@ class Blank:
             words += ["Start from", self._start, "."]
         if titles := [title for one in self._using if not self._lines and (title := working_of(one).title)]:
             words += [f"Use {listing(titles)}."]
-        for number, line in enumerate(self._lines, start=1):
-            words += [f"{number}:" if len(self._lines) > 1 else "One move:", *line.why, "."]
+        notes = [Note(tuple(words))]
+        notes += [Note((f"Move {number}:", *line.why, ".")) for number, line in enumerate(self._lines, start=1)]
+        notes += [Note((f"Type the right side, in {self._allowed()}",), Equation(self._result.lhs, _UNKNOWN))]
+        parts = [page.explained(note, order) for note in notes]
+        show({kind: "\n\n".join(part[kind] for part in parts) for kind in parts[0]})
+
+    def _allowed(self) -> str:
         right = self._result.rhs
         resting, dated = ({value.variable for value in right.atoms(kind)} for kind in (Steady, Dated))
         plain = free_symbols(right.xreplace({value: sp.Dummy() for value in right.atoms(Value)}))  # not mere indices
         functions = sorted({call.func for call in right.atoms(AppliedUndef)}, key=str)
         typed = [self._typed(one) for one in (*functions, *(one for one in self._symbols() if one in dated | plain))]
         typed += sorted(f"{self._typed(one)}.ss" for one in resting)
-        words += [f"Type the right side, in {listing(typed, 99) or 'numbers'}"]
-        show(page.explained(Note(tuple(words), Equation(self._result.lhs, _UNKNOWN)), order))
+        return listing(typed, 99) or "numbers"
 
     def mark(self, answer: Any) -> None:
         """Judge the right side, or the whole equation. If it is right, show the step as the lesson has it."""
