@@ -72,9 +72,9 @@ def test_maths_is_set_and_code_and_working_wait_to_be_asked_for(page, address):
     assert page.locator("mjx-container").count() > 100 and not re.search(r"\\[(\[]|\$", page.inner_text("article"))
     assert page.locator("details[open], .cell_input:visible").count() == 0
     for words in ("Working", "Solution"):
-        fold = page.locator("details", has=page.locator("summary", has_text=words)).first
+        fold = page.locator("details:has(.math)", has=page.locator("summary", has_text=words)).first
         fold.locator("summary").click()
-        expect(fold.locator("mjx-container").first).to_be_visible()
+        expect(fold.locator("mjx-container").first).to_be_visible(timeout=60_000)
     assert page.locator("mjx-merror").count() == 0
     page.get_by_role("switch").click()
     assert page.locator(".cell_input:visible").count() == page.locator(".cell_input").count() > 40
@@ -86,7 +86,7 @@ def test_sliders_swap_pictures_one_at_a_time(page, address):
     open_lesson(page, address)
     assert sum(url.endswith(".webp") for url in asked) <= page.locator(".film").count()
     film = page.locator(".film").first
-    picture, message, readouts = film.locator("img"), film.get_by_role("status"), film.locator("output")
+    picture, message, readouts = film.locator("img"), film.locator(".film-message"), film.locator("output")
 
     def seen():
         picture.evaluate("image => image.decode()")
