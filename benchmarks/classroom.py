@@ -1,7 +1,6 @@
 """Ten students on one JupyterHub run a lesson and move a slider, all at once, beside one student alone."""
 
 import statistics
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,6 +11,7 @@ from lessons import code_of
 
 STUDENTS, MOVES, IDLE_SECONDS = 10, 40, 20
 LESSON = Path(__file__).parents[1] / "notebooks" / "07_calvo_nk.ipynb"
+SLIDER = "alpha"  # it solves the whole model at each move
 
 
 def cpu(processes: list[psutil.Process]) -> float:
@@ -24,7 +24,7 @@ def megabytes(processes: list[psutil.Process]) -> float:
 
 def drag(student: Student, moves: int) -> list[float]:
     """No value comes twice, so no cache helps."""
-    return [student.move(0.2 + 0.6 * (time.perf_counter() * 7 % 1)) for _ in range(moves)]
+    return [student.move(SLIDER, 0.2 + 0.6 * (time.perf_counter() * 7 % 1)) for _ in range(moves)]
 
 
 def teach(hub: Hub, names: list[str], cells: list[str]) -> list[Student]:
@@ -53,7 +53,7 @@ def teach(hub: Hub, names: list[str], cells: list[str]) -> list[Student]:
 
 def look_for_leaks(student: Student, cells: list[str]) -> None:
     """The first round of each kind also fills caches, so a leak is what the later ones add."""
-    cell, code = next((n, code) for n, code in enumerate(cells) if "= explore(" in code or "= live(" in code)
+    cell, code = next((n, code) for n, code in enumerate(cells) if "= live(" in code and f"{SLIDER}=(" in code)
     rounds = {
         "1,000 moves": lambda: drag(student, 1000),
         "20 reruns": lambda: [student.run(code, cell) for _ in range(20)],
@@ -67,7 +67,7 @@ def look_for_leaks(student: Student, cells: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    cells = code_of(Path(sys.argv[1]) if sys.argv[1:] else LESSON)
+    cells = code_of(LESSON)
     with jupyterhub() as hub:
         print(f"hub and proxy: {megabytes([hub.process, *hub.process.children()]):.0f} MB")
         (alone,) = teach(hub, ["alone"], cells)

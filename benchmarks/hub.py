@@ -103,9 +103,10 @@ class Student:
             if message["msg_type"] == "comm_open" and content["data"]["state"]["_model_name"] == "FloatSliderModel":
                 self._sliders.append((content["comm_id"], content["data"]["state"]))
 
-    def move(self, fraction: float) -> float:
-        """Move the lesson's first slider. Return the milliseconds until the new picture is back."""
-        (slider, state), start = self._sliders[0], time.perf_counter()
+    def move(self, name: str, fraction: float) -> float:
+        """Move the first slider of this name. Return the milliseconds until the new picture is back."""
+        slider, state = next(one for one in self._sliders if one[1]["tooltip"] == name)
+        start = time.perf_counter()
         value = state["min"] + fraction * (state["max"] - state["min"])
         change = {"method": "update", "state": {"value": value}, "buffer_paths": []}
         replies = list(self._request("comm_msg", {"comm_id": slider, "data": change}))
